@@ -7,8 +7,9 @@ import warnings
 import numpy as np
 
 import mbked
-from mbked._general.solver import Integration, TooMuchWorkError
-from mbked._terrain.link import check_link
+from mbked._core.link import check_link
+from mbked._edges.general.solver import Integration, TooMuchWorkError
+from mbked._terrain.far_end import link_frame
 
 TOLERANCE_DB = 0.01
 
@@ -35,7 +36,7 @@ def random_link(rng: np.random.Generator) -> tuple:
 def contour_field(*arguments) -> complex | None:
     link = check_link(*arguments, above_sea_level=False)
     try:
-        return Integration(link.frame(), 1e-8, max_work=5e7).run().field
+        return Integration(link_frame(link), 1e-8, max_work=5e7).run().field
     except TooMuchWorkError:
         return None
 

@@ -1,6 +1,6 @@
 """The generator, start to finish: the paper's section 3 for one fixed path layout."""
 
-from mbked._spec import SolverSpec
+from mbked._core.spec import SolverSpec
 from mbked.derive.c_target import print_c
 from mbked.derive.chain import factorise
 from mbked.derive.numpy_target import print_numpy

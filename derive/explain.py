@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from mbked._spec import SolverSpec
+from mbked._core.spec import SolverSpec
 from mbked.derive import model, moments
 from mbked.derive.chain import Chain, factorise
 from mbked.derive.expansion import COUPLING, POWER

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from mbked._geometry import SPEED_OF_LIGHT_M_S
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S
 
 FREQUENCY = sp.Symbol("frequency_hz", positive=True)
 WAVENUMBER = sp.Symbol("k", positive=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from mbked._spec import SolverSpec
+from mbked._core.spec import SolverSpec
 from mbked.derive.chain import Chain, Joint
 from mbked.derive.expansion import SpanSeries
 from mbked.derive.model import Definition

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mbked._inputs import check_paths
-from mbked._native.batch import solve_with_c
-from mbked._native.kernels import load_kernel
-from mbked._results import Answers
-from mbked._solvers import numpy_solver
+from mbked._core.inputs import check_paths
+from mbked._core.results import Answers
+from mbked._edges.native.batch import solve_with_c
+from mbked._edges.native.kernels import load_kernel
+from mbked._edges.solvers import numpy_solver
 
 ROOT = Path(__file__).parent.parent
 WAVENUMBER_PER_HZ = 2 * np.pi / 299_792_458

@@ -4,10 +4,10 @@ import sys
 import pytest
 from hypothesis import settings
 
-from mbked import _planner
 from mbked._cli.app import main
-from mbked._native.compiler import CompilerError, find_compiler
-from mbked._native.kernels import load_kernel
+from mbked._edges import planner
+from mbked._edges.native.compiler import CompilerError, find_compiler
+from mbked._edges.native.kernels import load_kernel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -27,7 +27,7 @@ def numpy_unless_asked(monkeypatch):
     def only_when_building(spec, build):
         return load_kernel(spec, build) if build else None
 
-    monkeypatch.setattr(_planner, "load_kernel", only_when_building)
+    monkeypatch.setattr(planner, "load_kernel", only_when_building)
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,8 @@ import pytest
 from cases import gentle_path
 
 import mbked
-from mbked import _planner
-from mbked._native import kernels
+from mbked._edges import planner
+from mbked._edges.native import kernels
 
 PATH = ([0, 1e3, 2e3, 3e3], [0, 0, 0, 0], 1e9)
 SCRIPT = f"import mbked; print(mbked.solve(*{PATH}, backend='c').field.real)"
@@ -23,14 +23,14 @@ def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(kernels, "_known", {})
     monkeypatch.setattr(kernels, "_failures", {})
-    monkeypatch.setattr(_planner, "load_kernel", kernels.load_kernel)
+    monkeypatch.setattr(planner, "load_kernel", kernels.load_kernel)
     return tmp_path / "mbked/kernels"
 
 
 @pytest.fixture
 def calls_to_c(monkeypatch):
-    calls, solve_with_c = [], _planner.solve_with_c
-    monkeypatch.setattr(_planner, "solve_with_c", lambda *a: calls.append(a) or solve_with_c(*a))
+    calls, solve_with_c = [], planner.solve_with_c
+    monkeypatch.setattr(planner, "solve_with_c", lambda *a: calls.append(a) or solve_with_c(*a))
     return calls
 
 
@@ -105,7 +105,7 @@ def test_auto_uses_c_once_it_is_cached(compiler, cache, calls_to_c):
 
 
 def test_auto_builds_for_a_large_batch(compiler, cache, calls_to_c, monkeypatch):
-    monkeypatch.setattr(_planner, "_BUILD_ENTRIES", 1000)
+    monkeypatch.setattr(planner, "_BUILD_ENTRIES", 1000)
     assert mbked.solve(*PATH[:2], [1e9] * 20).field == pytest.approx(1 / 6)
     assert len(calls_to_c) == 1
 
@@ -113,7 +113,7 @@ def test_auto_builds_for_a_large_batch(compiler, cache, calls_to_c, monkeypatch)
 @pytest.mark.parametrize("setting", ["no-such-compiler", "false", "true", "cc;touch x", "'cc"])
 def test_without_a_working_compiler(cache, monkeypatch, setting):
     monkeypatch.setenv("CC", setting)
-    monkeypatch.setattr(_planner, "_BUILD_ENTRIES", 0)
+    monkeypatch.setattr(planner, "_BUILD_ENTRIES", 0)
     assert mbked.solve(*PATH).field == pytest.approx(1 / 6)
     with pytest.raises(ValueError, match="needs a working C compiler"):
         mbked.solve(*PATH, backend="c")

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from cases import ROOT, error_db, gentle_path, path_with, solve_with
 
-from mbked._native.kernels import load_kernel
-from mbked._paper import DISTANCES_M, paper_heights_m
-from mbked._spec import shipped_specs, solver_spec
+from mbked._core.spec import shipped_specs, solver_spec
+from mbked._edges.native.kernels import load_kernel
+from mbked._edges.paper import DISTANCES_M, paper_heights_m
 from mbked.derive.compiler import generate
 from mbked.generated import bridged_n5
 

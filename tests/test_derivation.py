@@ -5,8 +5,8 @@ import pytest
 import sympy as sp
 from cases import gentle_path
 
-from mbked._solvers import numpy_solver
-from mbked._spec import solver_spec
+from mbked._core.spec import solver_spec
+from mbked._edges.solvers import numpy_solver
 from mbked.derive import model
 from mbked.derive.chain import factorise
 from mbked.derive.explain import paper_parameters, three_edge_form

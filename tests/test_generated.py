@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from cases import error_db, gentle_path, in_line
 
-from mbked._solvers import numpy_solver
-from mbked._spec import MAX_ORDER, shipped_specs, solver_spec
+from mbked._core.spec import MAX_ORDER, shipped_specs, solver_spec
+from mbked._edges.solvers import numpy_solver
 from mbked.derive.compiler import generate
 from mbked.generated import bridged_n5, knife_n2
 

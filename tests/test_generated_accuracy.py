@@ -18,8 +18,8 @@ from cases import (
 from scipy.special import erfc
 
 from mbked import reference
-from mbked._paper import DISTANCES_M, paper_heights_m
-from mbked._spec import shipped_specs, solver_spec
+from mbked._core.spec import shipped_specs, solver_spec
+from mbked._edges.paper import DISTANCES_M, paper_heights_m
 
 
 @pytest.fixture(params=["numpy", "c"])

@@ -6,7 +6,7 @@ from cases import EDGE_CASES, error_db, gentle_path, in_line, path_with
 from scipy.special import erfc
 
 import mbked
-from mbked import _solvers
+from mbked._edges import solvers
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
 
@@ -74,8 +74,8 @@ def test_batch_is_split_between_the_solvers():
 
 
 def test_generates_only_where_it_pays(monkeypatch):
-    used, solver = [], _solvers.numpy_solver
-    monkeypatch.setattr(_solvers, "numpy_solver", lambda spec: used.append(spec) or solver(spec))
+    used, solver = [], solvers.numpy_solver
+    monkeypatch.setattr(solvers, "numpy_solver", lambda spec: used.append(spec) or solver(spec))
     d, h, f = gentle_path(4)
     assert mbked.solve(d, h, f, bridges=[1, 0, 1]).method == "general"
     assert mbked.solve(d, h - [0, 0, 300, 300, 0, 0], f).method == "general"

@@ -6,10 +6,11 @@ from cases import ROOT, WAVENUMBER_PER_HZ, error_db, loss_db, shared_profile
 from scipy.special import ai_zeros, airy
 
 import mbked
-from mbked._general.solver import Integration
+from mbked._core.link import check_link
+from mbked._edges.general.solver import Integration
 from mbked._terrain import solver
+from mbked._terrain.far_end import link_frame
 from mbked._terrain.field_map import field_map
-from mbked._terrain.link import check_link
 from mbked.approximations import delta_bullington
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
@@ -37,7 +38,7 @@ def two_rays(length_m, frequency_hz, a_m, b_m):
 
 def contour_field(*arguments):
     link = check_link(*arguments, above_sea_level=False)
-    return Integration(link.frame(), 1e-5).run().field
+    return Integration(link_frame(link), 1e-5).run().field
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])

@@ -1,9 +1,9 @@
 """Rigorous radio diffraction loss over knife edges and terrain, with its error."""
 
 from mbked import approximations, reference
-from mbked._planner import solve
+from mbked._core.results import AccuracyWarning, ModelWarning, ProfileResult, Result
+from mbked._edges.planner import solve
 from mbked._reader.profile import Profile, read_profile
-from mbked._results import AccuracyWarning, ModelWarning, ProfileResult, Result
 from mbked._terrain.solver import solve_profile
 
 __all__ = [

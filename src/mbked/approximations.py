@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked._geometry import SPEED_OF_LIGHT_M_S, Array
-from mbked._inputs import check_paths
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
+from mbked._core.inputs import check_paths
+from mbked._core.link import check_link
 from mbked._shortcuts import edges, p526
-from mbked._terrain.link import check_link
 
 __all__ = ["bullington", "delta_bullington", "deygout", "epstein_peterson", "giovanelli"]
 

@@ -7,9 +7,9 @@ import typer
 
 from mbked._cli import options
 from mbked._cli.output import progress_bar, say
-from mbked._files import check_outputs, write_atomically
-from mbked._inputs import one_of
-from mbked._spec import MAX_EDGES, MAX_ORDER, SolverSpec, shipped_specs, solver_spec
+from mbked._core.files import check_outputs, write_atomically
+from mbked._core.inputs import one_of
+from mbked._core.spec import MAX_EDGES, MAX_ORDER, SolverSpec, shipped_specs, solver_spec
 
 _SUFFIXES = {"numpy": ".py", "c": ".c"}
 _EDGES = typer.Argument(metavar="N", help=f"The number of edges, 1 to {MAX_EDGES}.")

@@ -8,9 +8,9 @@ import typer
 
 from mbked._cli import options
 from mbked._cli.output import plot_title, print_json, print_result, progress_bar, say
-from mbked._files import check_outputs
-from mbked._inputs import span_reflections
-from mbked._planner import solve
+from mbked._core.files import check_outputs
+from mbked._core.inputs import span_reflections
+from mbked._edges.planner import solve
 from mbked._plots.saving import figure_format, save_figure
 from mbked.approximations import bullington, deygout, epstein_peterson, giovanelli
 

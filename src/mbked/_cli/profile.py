@@ -8,11 +8,11 @@ import typer
 
 from mbked._cli import options
 from mbked._cli.output import plot_title, print_json, print_result, progress_bar, say
-from mbked._files import check_outputs, write_atomically
+from mbked._core.files import check_outputs, write_atomically
+from mbked._core.link import Link, check_link
+from mbked._core.results import ProfileResult
 from mbked._plots.saving import figure_format, save_figure
 from mbked._reader.profile import Profile
-from mbked._results import ProfileResult
-from mbked._terrain.link import Link, check_link
 from mbked._terrain.solver import solve_profile
 from mbked.approximations import delta_bullington
 

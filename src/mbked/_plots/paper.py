@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mbked._paper import CASES, TIMED_ORDER, Curve
+from mbked._edges.paper import CASES, TIMED_ORDER, Curve
 
 
 def _panels(title: str, y_label: str) -> tuple[Figure, list[Axes]]:

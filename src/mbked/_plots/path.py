@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from mbked._geometry import SPEED_OF_LIGHT_M_S, Array, string_heights_m
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array, string_heights_m
 
 
 def draw_sight_lines(

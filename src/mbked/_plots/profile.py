@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
+from mbked._core.link import EARTH_RADIUS_M, Link
+from mbked._core.results import ProfileResult
 from mbked._plots.path import draw_sight_lines
-from mbked._results import ProfileResult
 from mbked._terrain.field_map import field_map
-from mbked._terrain.link import EARTH_RADIUS_M, Link
 
 
 def profile_figure(

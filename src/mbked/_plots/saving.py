@@ -4,7 +4,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mbked._files import write_atomically
+from mbked._core.files import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

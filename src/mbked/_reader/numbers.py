@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 Cell = tuple[int, str]  # line number and text
 

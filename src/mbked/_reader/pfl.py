@@ -1,6 +1,6 @@
 """ITM's pfl: one profile a line, as intervals, step in metres, then intervals + 1 heights."""
 
-from mbked._inputs import MAX_PROFILE_POINTS
+from mbked._core.inputs import MAX_PROFILE_POINTS
 from mbked._reader.columns import Columns, require_count
 from mbked._reader.header import find_header
 from mbked._reader.numbers import is_number

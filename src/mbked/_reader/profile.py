@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mbked._geometry import Array
-from mbked._inputs import MAX_PROFILE_POINTS, integer_within
+from mbked._core.geometry import Array
+from mbked._core.inputs import MAX_PROFILE_POINTS, integer_within
 from mbked._reader.columns import Columns
 from mbked._reader.delimited import read_delimited
 from mbked._reader.header import METRES_PER_UNIT

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from statistics import median_low
 
-from mbked._inputs import MAX_PROFILE_POINTS
+from mbked._core.inputs import MAX_PROFILE_POINTS
 from mbked._reader.numbers import is_number
 
 MAX_BYTES = 100_000_000

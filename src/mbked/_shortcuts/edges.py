@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 _LOWEST_V = -0.78
 

@@ -5,9 +5,9 @@ from math import acos, cos, exp, log10, pi, sqrt
 
 import numpy as np
 
-from mbked._geometry import SPEED_OF_LIGHT_M_S, above_direct_line_m
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, above_direct_line_m
+from mbked._core.link import Link
 from mbked._shortcuts.edges import bullington
-from mbked._terrain.link import Link
 
 _LAND_PERMITTIVITY, _LAND_CONDUCTIVITY_S_M = 22, 0.003
 _FLAT_RADIUS_KM = 1e10  # the formulas need a finite radius

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbked._geometry import Array, string_supports
-from mbked._terrain.link import Link
+from mbked._core.geometry import Array, string_supports
+from mbked._core.link import Link
 
 _FAINT_WAVE = 1e-3  # an edge wave this much weaker than the field need not reach a receiver
 _SMOOTH_PHASE = 0.1  # the ground counts as straight while it bends by this many Fresnel angles

@@ -7,7 +7,7 @@ at four low wavenumbers, as Gregory's end corrections do for the trapezoid rule.
 
 import numpy as np
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 NODES = np.arange(4) + 0.5
 _MATCHED_RAD = np.array([0.3, 0.8, 1.3, 1.8])

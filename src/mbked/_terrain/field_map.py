@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.fft import next_fast_len
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._core.link import Link
 from mbked._terrain.band import needed_band
 from mbked._terrain.grid import make_grid
-from mbked._terrain.link import Link
 from mbked._terrain.march import spectra, to_samples
 
 _COLUMNS, _ROWS = 700, 320

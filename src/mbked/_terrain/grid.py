@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import next_fast_len
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._core.link import Link
 from mbked._terrain.band import Band
-from mbked._terrain.link import Link
 
 MAX_BYTES = 2e9
 MAX_WORK = 2e11  # samples times steps: about an hour

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fftpack
 from scipy.special import erfc
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._core.link import Link
 from mbked._terrain.corners import NODES, ground_corrections
 from mbked._terrain.grid import FILTER_WIDTH, ROWS, Grid
-from mbked._terrain.link import Link
 
 _ABSORBER_POWER = 9
 _CACHED_SAMPLES = 2_000_000

@@ -9,15 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.ndimage import median_filter
 
-from mbked._general.solver import MAX_WORK, Integration, TooMuchWorkError
-from mbked._geometry import Array, sharpest_turn_rad, string_heights_m
-from mbked._inputs import check_tolerance
-from mbked._results import DB_PER_NEPER, AccuracyWarning, Estimate, ProfileResult, to_error_db
+from mbked._core.geometry import Array, sharpest_turn_rad, string_heights_m
+from mbked._core.inputs import check_tolerance
+from mbked._core.link import Link, check_link
+from mbked._core.results import DB_PER_NEPER, AccuracyWarning, Estimate, ProfileResult, to_error_db
+from mbked._core.validity import warn_outside_model
+from mbked._edges.general.solver import MAX_WORK, Integration, TooMuchWorkError
 from mbked._terrain.band import Band, needed_band
+from mbked._terrain.far_end import link_frame
 from mbked._terrain.grid import Grid, make_grid, require_affordable
-from mbked._terrain.link import Link, check_link
 from mbked._terrain.march import receiver_fields
-from mbked._validity import warn_outside_model
 
 _LEVELS = 8
 _CHEAP_WORK = 3e5  # a few milliseconds: so small a march may as well start on a finer grid
@@ -123,7 +124,7 @@ def _shortfalls(errors_db: Array, tolerance_db: float) -> Array:
 def _better_by_contour(link: Link, marched: Estimate, tolerance_db: float) -> Estimate:
     """The general solver keeps its digits at any depth of shadow, but serves one receiver."""
     try:
-        integrated = Integration(link.frame(), tolerance_db, MAX_WORK / 4).run()
+        integrated = Integration(link_frame(link), tolerance_db, MAX_WORK / 4).run()
     except TooMuchWorkError:
         return marched
     return min(marched, integrated, key=lambda estimate: estimate.error_db)

@@ -14,7 +14,7 @@ import mpmath
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked._inputs import check_one_path, integer_within, span_reflections
+from mbked._core.inputs import check_one_path, integer_within, span_reflections
 from mbked.reference._problem import IntegralCounter, Problem, SpanFactor, set_up
 from mbked.reference._sums import literal_sum, series_sum, tabulated_sum
 

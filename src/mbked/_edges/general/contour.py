@@ -7,9 +7,9 @@ from math import ceil, hypot, sqrt
 import numpy as np
 from scipy.special import ndtr, roots_legendre
 
-from mbked._general.fresnel import Grid, Nodes
-from mbked._general.sizing import GRID_MARGIN, MAX_DENSE_NODES, Sizes, gauss_nodes
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._edges.general.fresnel import Grid, Nodes
+from mbked._edges.general.sizing import GRID_MARGIN, MAX_DENSE_NODES, Sizes, gauss_nodes
 
 RAY = complex(np.exp(-0.25j * np.pi))
 _PANEL_NODES = 48

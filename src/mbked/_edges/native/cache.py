@@ -15,9 +15,9 @@ from shutil import which
 from platformdirs import user_cache_path
 
 from mbked import derive, templates
-from mbked._files import write_atomically
-from mbked._native.compiler import FLAG_SETS
-from mbked._spec import SolverSpec
+from mbked._core.files import write_atomically
+from mbked._core.spec import SolverSpec
+from mbked._edges.native.compiler import FLAG_SETS
 
 
 def _digest(content: bytes) -> str:

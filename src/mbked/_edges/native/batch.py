@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from mbked._inputs import Paths
-from mbked._native.kernels import Kernel
-from mbked._results import Answers
+from mbked._core.inputs import Paths
+from mbked._core.results import Answers
+from mbked._edges.native.kernels import Kernel
 
 _CHUNK_EDGES = (5_000, 100_000)  # enough to repay a thread, and few enough to stop at Ctrl-C
 

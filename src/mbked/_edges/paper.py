@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbked import reference
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 from mbked.generated import bridged_n5, knife_n5
 
 DISTANCES_M = np.arange(7) * 10_000.0

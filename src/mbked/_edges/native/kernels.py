@@ -8,9 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
 
-from mbked._native import cache
-from mbked._native.compiler import CompilerError, compile_library, find_compiler
-from mbked._spec import SolverSpec
+from mbked._core.spec import SolverSpec
+from mbked._edges.native import cache
+from mbked._edges.native.compiler import CompilerError, compile_library, find_compiler
 
 Kernel = Callable[..., int]
 _Key = tuple[SolverSpec, str | None, str | None]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 DB_PER_NEPER = 20 / log(10)
 

@@ -10,12 +10,8 @@ from random import Random
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked import _spec
-from mbked._general.frame import Frame, string_frame
-from mbked._general.sizing import series_order
-from mbked._general.solver import MAX_EDGES, Integration, TooMuchWorkError
-from mbked._geometry import WAVENUMBER_PER_HZ, Array
-from mbked._inputs import (
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.inputs import (
     Paths,
     check_paths,
     check_tolerance,
@@ -23,13 +19,17 @@ from mbked._inputs import (
     one_of,
     span_reflections,
 )
-from mbked._native.batch import solve_with_c
-from mbked._native.compiler import CompilerError
-from mbked._native.kernels import load_kernel
-from mbked._results import AccuracyWarning, Answers, Result, tolerance_nepers
-from mbked._solvers import is_shipped, solve_with_numpy
-from mbked._spec import SolverSpec, default_order
-from mbked._validity import warn_of_model_limits
+from mbked._core.results import AccuracyWarning, Answers, Result, tolerance_nepers
+from mbked._core.spec import MAX_EDGES as MAX_GENERATED_EDGES
+from mbked._core.spec import SolverSpec, default_order
+from mbked._core.validity import warn_of_model_limits
+from mbked._edges.general.frame import Frame, string_frame
+from mbked._edges.general.sizing import series_order
+from mbked._edges.general.solver import MAX_EDGES, Integration, TooMuchWorkError
+from mbked._edges.native.batch import solve_with_c
+from mbked._edges.native.compiler import CompilerError
+from mbked._edges.native.kernels import load_kernel
+from mbked._edges.solvers import is_shipped, solve_with_numpy
 
 _SAMPLE_PATHS = 16
 _GENERATION_EDGES = 10_000  # the general solver does this many edges in the time to generate
@@ -63,7 +63,7 @@ def solve(
     one_of("method", method, ("auto", "generated", "general"))
     one_of("backend", backend, ("auto", "numpy", "c"))
     workers = None if workers is None else integer_within("workers", workers, 1, 1024)
-    limit = _spec.MAX_EDGES if method == "generated" else MAX_EDGES
+    limit = MAX_GENERATED_EDGES if method == "generated" else MAX_EDGES
     if paths.edges > limit:
         raise ValueError(
             f"N = {paths.edges} edges is past the limit of {limit} for method {method!r}: "
@@ -105,7 +105,7 @@ def _choose_series(
     workers: int | None,
 ) -> Callable[[Paths, Answers], None] | None:
     """The generated solver to try first, if any."""
-    if method == "general" or spec.edges > _spec.MAX_EDGES:
+    if method == "general" or spec.edges > MAX_GENERATED_EDGES:
         return None
     kernel = None if backend == "numpy" else load_kernel(spec, build=backend == "c")
     if kernel is None:

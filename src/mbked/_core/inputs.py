@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 MAX_PROFILE_POINTS = 200_000
 

@@ -6,9 +6,8 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked._general.frame import Frame, string_frame
-from mbked._geometry import WAVENUMBER_PER_HZ, Array
-from mbked._inputs import MAX_PROFILE_POINTS, check_one_path, finite_number
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.inputs import MAX_PROFILE_POINTS, check_one_path, finite_number
 
 EARTH_RADIUS_M = 6_371_000.0
 
@@ -46,12 +45,6 @@ class Link:
     @property
     def slopes(self) -> Array:
         return np.asarray(np.diff(self.ground_m) / np.diff(self.distances_m))
-
-    def frame(self) -> Frame:
-        """The link for the general solver, with the ground as a bridge on every span."""
-        reflections = np.full(self.distances_m.size - 1, -1 + 0j)
-        masts_m = self.tx_height_m, self.rx_height_m
-        return string_frame(self.distances_m, self.tops_m, self.wavenumber, reflections, masts_m)
 
 
 def check_link(

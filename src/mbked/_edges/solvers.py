@@ -8,9 +8,9 @@ from types import ModuleType
 
 import numpy as np
 
-from mbked._inputs import Paths
-from mbked._results import Answers
-from mbked._spec import SolverSpec, shipped_specs
+from mbked._core.inputs import Paths
+from mbked._core.results import Answers
+from mbked._core.spec import SolverSpec, shipped_specs
 
 _serials = count()
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbked._general.contour import RAY, Contour
-from mbked._general.fresnel import Grid, Nodes, fresnel_sum
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._edges.general.contour import RAY, Contour
+from mbked._edges.general.fresnel import Grid, Nodes, fresnel_sum
 
 Field = tuple[Array, list[Array]]  # on a contour's ray, and on each of its stretches
 

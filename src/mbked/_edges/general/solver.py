@@ -5,11 +5,11 @@ from math import inf, log, pi
 
 import numpy as np
 
-from mbked._general.contour import RAY, antenna_contour, edge_contour
-from mbked._general.frame import Frame
-from mbked._general.sizing import Sizes, contour_sizes, cost
-from mbked._general.span import Field, Span, screened
-from mbked._results import Estimate, tolerance_nepers
+from mbked._core.results import Estimate, tolerance_nepers
+from mbked._edges.general.contour import RAY, antenna_contour, edge_contour
+from mbked._edges.general.frame import Frame
+from mbked._edges.general.sizing import Sizes, contour_sizes, cost
+from mbked._edges.general.span import Field, Span, screened
 
 MAX_EDGES = 1000
 MAX_WORK = 2e9  # complex exponentials in one pass: about a minute

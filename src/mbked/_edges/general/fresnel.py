@@ -7,7 +7,7 @@ import numpy as np
 from numpy import fft  # SciPy's would keep a plan for each length, up to a gigabyte here
 from scipy.fft import next_fast_len
 
-from mbked._geometry import Array
+from mbked._core.geometry import Array
 
 BLOCK_ENTRIES = 1 << 18
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from mbked._inputs import integer_within, span_reflections
+from mbked._core.inputs import integer_within, span_reflections
 
 MAX_EDGES = 64
 MAX_ORDER = 150  # the table of integrals overflows a double a little beyond this

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbked._general.frame import Frame
-from mbked._geometry import Array
+from mbked._core.geometry import Array
+from mbked._edges.general.frame import Frame
 
 MAX_DENSE_NODES = 200  # beyond this a uniform grid and the chirp transform are faster
 _SCREEN_NODES = 30  # beyond this Babinet's principle is faster, where it applies

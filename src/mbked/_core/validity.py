@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 
-from mbked._geometry import SPEED_OF_LIGHT_M_S, Array
-from mbked._inputs import Paths
-from mbked._results import ModelWarning
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
+from mbked._core.inputs import Paths
+from mbked._core.results import ModelWarning
 
 MAX_ANGLE_RAD = 0.25
 MIN_SPAN_WAVELENGTHS = 5

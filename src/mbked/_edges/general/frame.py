@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mbked._geometry import Array, above_direct_line_m, string_corners
+from mbked._core.geometry import Array, above_direct_line_m, string_corners
 
 
 @dataclass(frozen=True)

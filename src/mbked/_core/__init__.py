@@ -1,0 +1,1 @@
+"""Geometry, input checks, results and safe files. It imports nothing else of mbked."""

@@ -1,0 +1,1 @@
+"""Knife edges: the planner, the generated solvers, the C backend and the general solver."""
