@@ -17,7 +17,7 @@ demo: .venv/ready
 		--compare --plot out/jacksboro.png
 
 test: .venv/ready
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # mypy cannot follow package-dir, so links show it the installed layout.
 lint: .venv/ready

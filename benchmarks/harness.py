@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from time import perf_counter
 from timeit import timeit
+from typing import Any
 
 import numpy as np
 from scipy.special import wofz
@@ -21,15 +22,24 @@ class Timing:
     w: float
 
 
+def _unit_s() -> float:
+    return min(timeit(partial(wofz, _ARGUMENTS), number=1) for _ in range(2)) / _ARGUMENTS.size
+
+
+def measure_once(call: Callable[[], Any]) -> tuple[Timing, Any]:
+    """For one of many cases, with the call's result."""
+    start = perf_counter()
+    result = call()
+    seconds = perf_counter() - start
+    return Timing(seconds, seconds / _unit_s()), result
+
+
 def measure(call: Callable[[], object], budget_s: float = 1.5) -> Timing:
     """The best of several runs. W is timed in turn with the call, as a machine's speed drifts."""
     number = max(1, int(0.005 / timeit(call, number=1)))
     runs, stop = [], perf_counter() + budget_s
     while len(runs) < 3 or perf_counter() < stop:
-        unit_s = (
-            min(timeit(partial(wofz, _ARGUMENTS), number=1) for _ in range(2)) / _ARGUMENTS.size
-        )
-        runs.append((timeit(call, number=number) / number, unit_s))
+        runs.append((timeit(call, number=number) / number, _unit_s()))
     seconds, unit_s = np.min(runs, axis=0)
     return Timing(seconds, seconds / unit_s)
 

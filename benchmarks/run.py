@@ -6,6 +6,7 @@ import warnings
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
     import edges
+    import srtm
     import terrain
 
     import mbked
@@ -17,3 +18,5 @@ if __name__ == "__main__":
     edges.batch_sizes()
     edges.hard_paths()
     terrain.terrain()
+    if srtm.TILE.exists():
+        terrain.radials()

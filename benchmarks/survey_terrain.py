@@ -9,6 +9,8 @@ import numpy as np
 import mbked
 from mbked._core.link import check_link
 from mbked._edges.general.solver import Integration, TooMuchWorkError
+from mbked._terrain.band import grazing_angles
+from mbked._terrain.facets import facet_ladder, faceted
 from mbked._terrain.far_end import link_frame
 
 TOLERANCE_DB = 0.01
@@ -35,8 +37,9 @@ def random_link(rng: np.random.Generator) -> tuple:
 
 def contour_field(*arguments) -> complex | None:
     link = check_link(*arguments, above_sea_level=False)
+    facets = facet_ladder(link, grazing_angles(link), TOLERANCE_DB / 10)(1)
     try:
-        return Integration(link_frame(link), 1e-8, max_work=5e7).run().field
+        return Integration(link_frame(faceted(link, facets)), 1e-8, max_work=5e7).run().field
     except TooMuchWorkError:
         return None
 

@@ -4,7 +4,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import heading, measure, memory, row, worst_error_db
+import srtm
+from harness import heading, measure, measure_once, memory, row, worst_error_db
 
 import mbked
 
@@ -71,3 +72,19 @@ def terrain() -> None:
         differences_db.max(),
         "another model",
     )
+
+
+def radials() -> None:
+    heading("200 random 30 km radials of N44W072, 868 MHz, masts 10 and 1.5 m")
+    timings, empty, errors_db = [], [], []
+    for path in srtm.radials(200):
+        timing, result = measure_once(partial(mbked.solve_profile, *path, 868e6, 10, 1.5))
+        timings.append(timing)
+        empty.append(np.isnan(result.along_path_db[1:]))
+        errors_db.append(result.error_db)
+    timings.sort(key=lambda timing: timing.w)
+    median, slowest, points = timings[100], timings[-1], (path[0].size, "a point")
+    note = f"{np.mean(empty):.2%} of receivers empty; target 1%"
+    row("`solve_profile`, median", median, points, np.median(errors_db), note)
+    note = f"{slowest.w / median.w:.1f} times the median; target 10"
+    row("The slowest, and the largest `error_db`", slowest, points, max(errors_db), note)

@@ -89,3 +89,7 @@ def shared_profile(name):
     if not path.exists():
         pytest.skip(f"{name} is not in ../shared/profiles")
     return path
+
+
+def points(profile):
+    return np.column_stack([profile.distances_m, profile.ground_m]).round(6).tolist()

@@ -4,6 +4,7 @@ import sys
 import pytest
 from hypothesis import settings
 
+from mbked import read_profile
 from mbked._cli.app import main
 from mbked._edges import planner
 from mbked._edges.native.compiler import CompilerError, find_compiler
@@ -50,3 +51,14 @@ def mbked_command(tmp_path, monkeypatch, capsys):
         return subprocess.CompletedProcess(arguments, stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("reader") / "profile.csv"
+
+    def save_and_read(content, **options):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_profile(path, **options)
+
+    return save_and_read

@@ -4,6 +4,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,11 @@ def path_file(tmp_path):
 def test_edges(mbked_command):
     assert f"{UNEQUAL_LOSS_DB} dB" in mbked_command(*EDGES, "100MHz").stdout
     run = mbked_command(*EDGES, "0.1 GHz", "--json")
-    assert (run.returncode, run.stderr) == (0, "")
+    assert run.returncode == 0
+    assert run.stderr == (
+        "mbked: read distance from column 1 'distance_km' in km, "
+        "height from column 2 'height_m' in m\n"
+    )
     assert json.loads(run.stdout).keys() == {"field", "loss_db", "error_db", "method"}
 
 
@@ -111,4 +116,20 @@ def test_unmet_tolerance_exits_with_one(mbked_command):
     run = mbked_command(*EDGES, "100MHz", "--tolerance", "1e-16", "--json")
     assert run.returncode == 1
     assert json.loads(run.stdout)["error_db"] > 1e-16
-    assert run.stderr.startswith("mbked: warning:")
+    assert run.stderr.splitlines()[-1].startswith("mbked: warning:")
+
+
+def test_version(mbked_command):
+    assert mbked_command("--version").stdout == f"mbked {version('mbked')}\n"
+
+
+def test_the_outputs_name_sets_the_target(mbked_command):
+    mbked_command("codegen", 1, "-o", "x.c")
+    assert "size_t mbked_knife_n1(" in Path("x.c").read_text()
+    assert mbked_command("codegen", 1, "-o", "y.c", "--target", "numpy").returncode == 2
+    assert not Path("y.c").exists()
+
+
+def test_edges_may_have_any_datum_and_an_aircraft(mbked_command):
+    Path("path.csv").write_text("distance_km,height_m\n0,12000\n100,-700\n200,0\n")
+    assert mbked_command(*EDGES, "100MHz").returncode == 0

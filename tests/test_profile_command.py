@@ -64,3 +64,42 @@ def test_bad_input_gives_one_message_and_writes_nothing(mbked_command, arguments
     assert (run.returncode, run.stdout, len(run.stderr.splitlines())) == (2, "", 1)
     assert cause in run.stderr
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_csv_to_standard_output(mbked_command):
+    mbked_command("profile", "link.csv", "--csv", "along.csv")
+    assert (
+        mbked_command("profile", "link.csv", "--csv", "-").stdout == Path("along.csv").read_text()
+    )
+    assert mbked_command("profile", "link.csv", "--csv", "-", "--json").returncode == 2
+
+
+def test_read_only_output_is_refused_before_solving(mbked_command):
+    Path("kept.csv").write_text("mine")
+    Path("kept.csv").chmod(0o444)
+    run = mbked_command("profile", "link.csv", "--csv", "kept.csv")
+    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
+    assert "read-only" in run.stderr
+    assert Path("kept.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("--frequency", "160Hz"), "wavelengths long"),
+        (("--frequency", "98,2MHz"), "has a comma"),
+        (("--clutter",), "stand on top"),
+        (("--columns", "1,2"), "height from column 2 of the SG3 profile in m"),
+        (("--columns", "2"), "a position and a height"),
+        (("--step", "30"), "--step needs a unit"),
+        (("--step", "30m"), "its own distances"),
+    ],
+)
+def test_messages(mbked_command, arguments, message):
+    assert message in mbked_command("profile", "link.csv", *arguments).stderr
+
+
+def test_sg3_from_the_receiver_says_where_each_mast_is(mbked_command):
+    Path("link.csv").write_text(SG3.format("R", 3))
+    said = mbked_command("profile", "link.csv").stderr
+    assert "transmitter's mast stands on its last point (ground 90 m)" in said

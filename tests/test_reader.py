@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import ROOT, ignoring, shared_profile
+from cases import ROOT, ignoring, points, shared_profile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -20,21 +20,6 @@ Number of Points:,{}
 98.2,12,,19,1
 {{End of Measurements}}
 """
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("reader") / "profile.csv"
-
-    def save_and_read(content, **options):
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_profile(path, **options)
-
-    return save_and_read
-
-
-def points(profile):
-    return np.column_stack([profile.distances_m, profile.ground_m]).round(6).tolist()
 
 
 @settings(max_examples=300)

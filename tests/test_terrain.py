@@ -3,12 +3,15 @@ import json
 import numpy as np
 import pytest
 from cases import ROOT, WAVENUMBER_PER_HZ, error_db, loss_db, shared_profile
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.special import ai_zeros, airy
 
 import mbked
 from mbked._core.link import check_link
 from mbked._edges.general.solver import Integration
-from mbked._terrain import solver
+from mbked._terrain import far_end
+from mbked._terrain.facets import faceted
 from mbked._terrain.far_end import link_frame
 from mbked._terrain.field_map import field_map
 from mbked.approximations import delta_bullington
@@ -38,7 +41,9 @@ def two_rays(length_m, frequency_hz, a_m, b_m):
 
 def contour_field(*arguments):
     link = check_link(*arguments, above_sea_level=False)
-    return Integration(link_frame(link), 1e-5).run().field
+    counts = np.ceil(np.diff(link.distances_m) / 50).astype(int)
+    flat = link if link.radius_m == np.inf else faceted(link, counts)
+    return Integration(link_frame(flat), 1e-5).run().field
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
@@ -68,6 +73,48 @@ def test_flat_ground_gives_two_rays(distances_m, slope):
 def test_smooth_earth_gives_the_residue_series(length_m, frequency_hz):
     result = mbked.solve_profile(*smooth_earth(length_m, frequency_hz))
     assert result.loss_db == pytest.approx(residue_series_db(length_m, frequency_hz), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("length_m", "frequency_hz"),
+    [(4.5e4, 8.68e8), (1e5, 1e8), (6e4, 6e8), (1.5e5, 1e9), (3e5, 1e8)],
+)
+def test_two_points_give_the_residue_series(length_m, frequency_hz):
+    result = mbked.solve_profile(*smooth_earth(length_m, frequency_hz, points=2))
+    assert result.loss_db == pytest.approx(residue_series_db(length_m, frequency_hz), abs=0.01)
+    assert result.along_path_db.shape == (2,)
+
+
+@given(
+    spans=st.lists(st.tuples(st.floats(300, 12e3), st.floats(-0.02, 0.02)), min_size=1, max_size=5),
+    added=st.lists(st.integers(1, 99), min_size=1, max_size=8),
+    frequency_hz=st.floats(5e7, 2e9),
+    masts_m=st.tuples(st.floats(2, 80), st.floats(2, 80)),
+)
+def test_points_added_on_straight_stretches_change_nothing(spans, added, frequency_hz, masts_m):
+    d, h = np.cumsum([(0, 0)] + [(run, run * slope) for run, slope in spans], axis=0).T
+    more = np.interp(np.union1d(np.linspace(0, 100, d.size), added), np.linspace(0, 100, d.size), d)
+    few, many = (
+        mbked.solve_profile(x, np.interp(x, d, h), frequency_hz, *masts_m) for x in (d, more)
+    )
+    assert error_db(few.field, many.field) < 0.01
+
+
+@pytest.mark.parametrize("masts_m", [(2.136, 114.016), (133.4, 142.1)])
+def test_the_earths_curve_is_followed_in_a_null(masts_m):
+    few, many = (
+        mbked.solve_profile(d, 0 * d, 1337.35e6, *masts_m)
+        for d in (np.array([0, 1004, 2179.0]), np.linspace(0, 2179, 150))
+    )
+    assert error_db(few.field, many.field) < 0.01
+
+
+def test_progress_covers_the_whole_run_once():
+    shares = []
+    mbked.solve_profile(*walls(), progress=shares.append)
+    assert shares == sorted(shares)
+    assert len(set(shares)) > 10
+    assert shares[-1] == 1
 
 
 def test_along_path_agrees_with_shortened_profiles():
@@ -105,7 +152,7 @@ def test_loss_too_deep_for_the_march_comes_from_the_contour():
 
 
 def test_loss_too_deep_for_both_is_flagged(monkeypatch):
-    monkeypatch.setattr(solver, "MAX_WORK", 0)
+    monkeypatch.setattr(far_end, "MAX_WORK", 0)
     with pytest.warns(mbked.AccuracyWarning, match="too deep"):
         assert mbked.solve_profile(*walls()).error_db == np.inf
 

@@ -7,11 +7,12 @@ import typer
 
 from mbked._cli import options
 from mbked._cli.output import progress_bar, say
-from mbked._core.files import check_outputs, write_atomically
+from mbked._core.files import STANDARD_OUTPUT, check_outputs, write_atomically
 from mbked._core.inputs import one_of
 from mbked._core.spec import MAX_EDGES, MAX_ORDER, SolverSpec, shipped_specs, solver_spec
 
 _SUFFIXES = {"numpy": ".py", "c": ".c"}
+_TARGETS = {".py": "numpy"} | dict.fromkeys((".c", ".h", ".cc", ".cpp", ".cxx", ".hpp"), "c")
 _EDGES = typer.Argument(metavar="N", help=f"The number of edges, 1 to {MAX_EDGES}.")
 
 
@@ -22,7 +23,9 @@ def codegen(
     order: Annotated[
         int | None, typer.Option(help=f"The highest power on each span, 1 to {MAX_ORDER}.")
     ] = None,
-    target: Annotated[str, typer.Option(help="numpy or c.")] = "numpy",
+    target: Annotated[
+        str | None, typer.Option(help="numpy or c; by default as -o ends, or numpy.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -40,7 +43,7 @@ def codegen(
     if edges is not None:
         pattern = options.parse_bridges(bridges), options.parse_reflection(reflection)
         _write_one(solver_spec(edges, *pattern, order), target, output)
-    elif (bridges, reflection, order, target) != ("all", "-1", None, "numpy"):
+    elif (bridges, reflection, order, target or "numpy") != ("all", "-1", None, "numpy"):
         raise ValueError("--all and --check take no option but -o FOLDER")
     else:
         _refresh(output or _shipped_folder(), write=write_all)
@@ -59,15 +62,21 @@ def derive(
     print(explain(spec, latex))
 
 
-def _write_one(spec: SolverSpec, target: str, output: Path | None) -> None:
+def _write_one(spec: SolverSpec, target: str | None, output: Path | None) -> None:
+    implied = _TARGETS.get(output.suffix.lower()) if output else None
+    target = target or implied or "numpy"
     one_of("--target", target, tuple(_SUFFIXES))
+    if implied not in (None, target):
+        raise ValueError(
+            f"{output} is no name for --target {target}: end it in {_SUFFIXES[target]}"
+        )
     path = output or Path(spec.name + _SUFFIXES[target])
     check_outputs([path])
     from mbked.derive.compiler import generate
 
     with progress_bar(f"Generating {spec.name}"):
         source = generate(spec, target)
-    if path == Path("-"):
+    if path == STANDARD_OUTPUT:
         print(source, end="")
         return
     if output is None and path.exists() and path.read_bytes() != source.encode():

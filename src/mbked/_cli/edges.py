@@ -7,11 +7,20 @@ import numpy as np
 import typer
 
 from mbked._cli import options
-from mbked._cli.output import plot_title, print_json, print_result, progress_bar, say
-from mbked._core.files import check_outputs
+from mbked._cli.output import (
+    check_destinations,
+    plot_title,
+    print_json,
+    print_result,
+    progress_bar,
+    say,
+    say_how_read,
+)
+from mbked._cli.quantities import parse_frequency_hz
 from mbked._core.inputs import span_reflections
-from mbked._edges.planner import solve
-from mbked._plots.saving import figure_format, save_figure
+from mbked._core.pace import Pace
+from mbked._edges.planner import expected_seconds, solve
+from mbked._plots.saving import save_figure
 from mbked.approximations import bullington, deygout, epstein_peterson, giovanelli
 
 _SHORTCUTS = (epstein_peterson, deygout, giovanelli, bullington)
@@ -35,16 +44,20 @@ def edges(
     index: options.Index = None,
     columns: options.Columns = None,
     decimal: options.DecimalMark = None,
+    step: options.Step = None,
 ) -> None:
     """The loss over knife edges. The file's first and last points are the antennas."""
-    frequency_hz = options.parse_frequency_hz(frequency)
+    frequency_hz = parse_frequency_hz(frequency)
     pattern = options.parse_bridges(bridges), options.parse_reflection(reflection)
-    check_outputs([plot], file)
-    if plot:
-        figure_format(plot)
-    points = options.read_file(context)
+    check_destinations(file, plot, None, as_json)
+    points = options.read_file(context, is_terrain=False)
     path = points.distances_m, points.ground_m, frequency_hz
     edge_count = points.distances_m.size - 2
+    seconds = expected_seconds(*path, *pattern, tolerance)
+    say_how_read(points)
+    Pace(announce=say).expect(
+        seconds, "Fewer points deep in valleys, or a lower frequency, would shorten it"
+    )
     with progress_bar("Solving"):
         result = solve(*path, *pattern, tolerance)
     shortcuts_db = {method.__name__: method(*path) for method in _SHORTCUTS if compare}
@@ -54,8 +67,6 @@ def edges(
         bridged = np.array(span_reflections(edge_count, *pattern)) != 0
         title = plot_title(file, frequency_hz, result.loss_db, result.error_db, tolerance)
         save_figure(edges_figure(*path, bridged, title), plot)
-    for note in points.notes:
-        say(f"note: {note}")
     if as_json:
         print_json(asdict(result), shortcuts_db)
     else:

@@ -1,14 +1,15 @@
 """Options that several commands share, and their parsers."""
 
+import csv
 import re
-from decimal import Decimal
-from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from mbked._reader.profile import Profile, read_profile
+from mbked._cli.quantities import parse_length_m
+from mbked._reader.profile import Profile, read_as
+from mbked._reader.request import Picks, Request
 
 _READING = "Reading the file"
 
@@ -37,27 +38,19 @@ Index = Annotated[
     int | None, Option(help="Which profile of several, from 1.", rich_help_panel=_READING)
 ]
 Columns = Annotated[
-    str | None, Option(help="The distance and height columns, as in 2,3.", rich_help_panel=_READING)
+    str | None,
+    Option(
+        help="Distance and height, by name or number, as in 2,3; or lat=1,lon=2,height=3.",
+        rich_help_panel=_READING,
+    ),
 ]
+Step = Annotated[
+    str | None, Option(help="The spacing of bare heights, as in 30m.", rich_help_panel=_READING)
+]
+Csv = Annotated[Path | None, Option(help="Write the loss along the path; - prints it.")]
 DecimalMark = Annotated[
     str | None, Option(help="point or comma, if the file is unclear.", rich_help_panel=_READING)
 ]
-
-_EXPONENTS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
-
-
-def parse_frequency_hz(text: str) -> float:
-    match = re.fullmatch(
-        r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*([kmgt]?hz)\s*", text.lower()
-    )
-    if not match:
-        raise ValueError(
-            f"--frequency needs a unit (Hz, kHz, MHz or GHz), as in 98.2MHz, not {text!r}"
-        )
-    frequency_hz = float(Decimal(match[1]).scaleb(_EXPONENTS[match[2]]))
-    if not 0 < frequency_hz < inf:
-        raise ValueError(f"--frequency must be positive and finite, but is {text}")
-    return frequency_hz
 
 
 def parse_k_factor(text: str) -> float:
@@ -84,17 +77,24 @@ def parse_reflection(text: str) -> complex | list[complex]:
     return values if len(values) > 1 else values[0]
 
 
-def read_file(context: Context) -> Profile:
+def read_file(context: Context, **settings: Any) -> Profile:
     """Read a command's file, by the options that it declares under "Reading the file"."""
     given = context.params
     names = ("distance_unit", "height_unit", "clutter", "reverse", "fill_voids", "index", "decimal")
-    columns = _parse_columns(given["columns"])
-    return read_profile(given["file"], columns=columns, **{name: given[name] for name in names})
+    request = Request(
+        columns=_parse_columns(given["columns"]),
+        step_m=None if given["step"] is None else parse_length_m("--step", given["step"]),
+        **{name: given[name] for name in names} | settings,
+    )
+    return read_as(given["file"], request)
 
 
-def _parse_columns(text: str | None) -> tuple[int, int] | None:
+def _parse_columns(text: str | None) -> Picks | None:
     if text is None:
         return None
-    if not (match := re.fullmatch(r"(\d{1,4}),\s*(\d{1,4})", text)):
-        raise ValueError(f"--columns must be two numbers such as 2,3, not {text!r}")
-    return int(match[1]), int(match[2])
+    picks = [pick.strip() for pick in next(csv.reader([text], skipinitialspace=True), [])]
+    pairs = [pick.partition("=") for pick in picks]
+    by_role = {role.strip(): pick.strip() for role, sign, pick in pairs if sign}
+    if not any(picks) or len(by_role) not in (0, len(picks)):
+        raise ValueError(f"--columns must be like 2,3 or lat=1,lon=2,height=3, not {text!r}")
+    return by_role or tuple(picks)

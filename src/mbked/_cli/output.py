@@ -12,6 +12,10 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from mbked._core.files import STANDARD_OUTPUT, check_outputs, write_atomically
+from mbked._plots.saving import figure_format
+from mbked._reader.profile import Profile
+
 
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
@@ -19,6 +23,29 @@ def _printable(text: str) -> str:
 
 def say(message: str) -> None:
     print(f"mbked: {_printable(message)}", file=sys.stderr)
+
+
+def say_how_read(profile: Profile) -> None:
+    say(f"read {profile.source}")
+    for note in profile.notes:
+        say(f"note: {note}")
+
+
+def check_destinations(
+    file: Path | None, plot: Path | None, csv: Path | None, as_json: bool
+) -> None:
+    check_outputs([plot, csv], file)
+    if plot:
+        figure_format(plot)
+    if csv == STANDARD_OUTPUT and as_json:
+        raise ValueError("--csv - and --json would both use standard output: name a file for --csv")
+
+
+def write_text(path: Path, text: str) -> None:
+    if path == STANDARD_OUTPUT:
+        print(text, end="")
+    else:
+        write_atomically(path, text.encode())
 
 
 def plot_title(

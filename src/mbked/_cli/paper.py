@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mbked._cli.output import print_table, progress_bar
+from mbked._core.files import check_outputs
 
 
 def paper(
@@ -17,6 +18,7 @@ def paper(
     from mbked._plots.saving import save_figure
 
     out.mkdir(parents=True, exist_ok=True)
+    check_outputs([out / "figure2.png", out / "figure3.png"])
     with progress_bar("Solving and timing") as report:
         save_figure(loss_figure(*study.loss_curves()), out / "figure2.png")
         timings = study.timing_curves(report)

@@ -1,19 +1,31 @@
 """mbked profile."""
 
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 import typer
 
 from mbked._cli import options
-from mbked._cli.output import plot_title, print_json, print_result, progress_bar, say
-from mbked._core.files import check_outputs, write_atomically
+from mbked._cli.output import (
+    check_destinations,
+    plot_title,
+    print_json,
+    print_result,
+    progress_bar,
+    say,
+    say_how_read,
+    write_text,
+)
+from mbked._cli.quantities import parse_frequency_hz
+from mbked._core.clearance import CLEAR_RADII, Clearance, least_clearance
+from mbked._core.files import STANDARD_OUTPUT
+from mbked._core.inputs import check_tolerance
 from mbked._core.link import Link, check_link
+from mbked._core.pace import Pace
 from mbked._core.results import ProfileResult
-from mbked._plots.saving import figure_format, save_figure
+from mbked._plots.saving import save_figure
 from mbked._reader.profile import Profile
-from mbked._terrain.solver import solve_profile
+from mbked._terrain.solver import solve_link
 from mbked.approximations import delta_bullington
 
 _SCALARS = ("field", "loss_db", "error_db", "free_space_db", "basic_loss_db")
@@ -39,7 +51,7 @@ def profile(
         bool, typer.Option("--compare", help="Add ITU-R P.526 delta-Bullington.")
     ] = False,
     plot: options.Plot = None,
-    csv: Annotated[Path | None, typer.Option(help="Write the loss along the path.")] = None,
+    csv: options.Csv = None,
     as_json: options.Json = False,
     distance_unit: options.DistanceUnit = None,
     height_unit: options.HeightUnit = None,
@@ -49,24 +61,23 @@ def profile(
     index: options.Index = None,
     columns: options.Columns = None,
     decimal: options.DecimalMark = None,
+    step: options.Step = None,
 ) -> None:
     """The loss over a terrain profile, at its end and all along it."""
-    given_hz = None if frequency is None else options.parse_frequency_hz(frequency)
-    check_outputs([plot, csv], file)
-    if plot:
-        figure_format(plot)
+    given_hz = None if frequency is None else parse_frequency_hz(frequency)
+    check_destinations(file, plot, csv, as_json)
+    check_tolerance(tolerance)
     terrain = options.read_file(context)
     settings = _settings(terrain, given_hz, tx_height, rx_height, above_sea_level)
     arguments = (terrain.distances_m, terrain.ground_m, *settings, options.parse_k_factor(k_factor))
     link = check_link(*arguments, above_sea_level)
+    say_how_read(terrain)
 
-    with progress_bar("Marching") as report:
-        result = solve_profile(
-            *arguments, tolerance, above_sea_level=above_sea_level, progress=report
-        )
+    with progress_bar("Solving") as report:
+        result = solve_link(link, tolerance, Pace(report, say))
     shortcut_db = delta_bullington(*arguments, above_sea_level=above_sea_level) if compare else None
     if csv:
-        write_atomically(csv, _along_path_csv(link, result).encode())
+        write_text(csv, _along_path_csv(link, result))
     if plot:
         from mbked._plots.profile import profile_figure
 
@@ -74,16 +85,19 @@ def profile(
         with progress_bar("Drawing") as report:
             save_figure(profile_figure(link, result, shortcut_db, title, report), plot)
 
-    for note in terrain.notes:
-        say(f"note: {note}")
+    clearance = least_clearance(link)
+    if clearance.line_of_sight:
+        say(f"note: {_meaning(clearance)}")
+    if clutter:
+        say("note: with --clutter, the receivers along the path stand on top of the cover")
     if unresolved := np.isnan(result.along_path_db[1:-1]).sum() if csv or plot else 0:
         say(f"note: the loss could not be resolved at {unresolved} point(s), which are left empty")
     shortcuts_db = {} if shortcut_db is None else {"delta_bullington": shortcut_db}
     if as_json:
         print_json({name: getattr(result, name) for name in _SCALARS}, shortcuts_db)
-    else:
+    elif csv != STANDARD_OUTPUT:
         heading = (f"{link.distances_m.size} points", f"{link.length_m / 1000:g} km")
-        print_result(heading, _rows(link, result), result.loss_db, shortcuts_db)
+        print_result(heading, _rows(link, result, clearance), result.loss_db, shortcuts_db)
     if result.error_db > tolerance:
         raise typer.Exit(1)
 
@@ -112,14 +126,31 @@ def _settings(
     )
 
 
-def _rows(link: Link, result: ProfileResult) -> list[tuple[str, str]]:
+def _meaning(clearance: Clearance) -> str:
+    if clearance.radii >= CLEAR_RADII:
+        what = "the path is clear, so this figure is ground reflection"
+    else:
+        what = "the antennas see each other, so much of this figure is ground reflection"
+    return (
+        f"{what} from a perfect mirror. Real ground reflects less, and a small change of mast "
+        "height can move it by many dB: plan with mbked link"
+    )
+
+
+def _rows(link: Link, result: ProfileResult, clearance: Clearance) -> list[tuple[str, str]]:
     def loss(value_db: float) -> str:
         return f"{value_db:.3f} dB" if np.isfinite(result.error_db) else "unresolved"
 
     return [
         ("Frequency", f"{link.frequency_hz / 1e6:g} MHz"),
         ("Masts above ground", f"{link.tx_height_m:g} m, {link.rx_height_m:g} m"),
-        ("Diffraction loss", loss(result.loss_db)),
+        ("Path", clearance.verdict),
+        (
+            "Ground reflection (perfect mirror)"
+            if clearance.radii >= CLEAR_RADII
+            else "Diffraction loss",
+            loss(result.loss_db),
+        ),
         ("Numerical error", f"{result.error_db:.1e} dB"),
         ("Free-space loss", f"{result.free_space_db:.3f} dB"),
         ("Basic transmission loss", loss(result.basic_loss_db)),

@@ -1,7 +1,7 @@
 """A radio link over terrain, checked and bent by the earth's curvature."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, log10
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,10 +30,21 @@ class Link:
         return float(self.distances_m[-1])
 
     @property
+    def free_space_db(self) -> float:
+        return 20 * log10(2 * self.wavenumber * self.length_m)
+
+    @property
     def ground_m(self) -> Array:
         """The elevations on the earth's bulge, which is zero at both ends."""
-        bulge_m = self.distances_m * (self.length_m - self.distances_m) / (2 * self.radius_m)
-        return np.asarray(self.elevations_m + bulge_m)
+        return np.asarray(self.elevations_m + self._bulge_m(self.distances_m))
+
+    def ground_at_m(self, distances_m: Array) -> Array:
+        """Between two points the elevation is straight, so the ground follows the earth."""
+        elevations_m = np.interp(distances_m, self.distances_m, self.elevations_m)
+        return np.asarray(elevations_m + self._bulge_m(distances_m))
+
+    def _bulge_m(self, distances_m: Array) -> Array:
+        return np.asarray(distances_m * (self.length_m - distances_m) / (2 * self.radius_m))
 
     @property
     def tops_m(self) -> Array:

@@ -1,7 +1,7 @@
 """What the solvers return, and the warnings that go with it."""
 
 from dataclasses import dataclass
-from math import log
+from math import exp, log
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,3 +93,7 @@ class Answers(NamedTuple):
 def tolerance_nepers(tolerance_db: float) -> float:
     """-ln of the relative error allowed, within the range that the solvers can aim at."""
     return -log(min(max(tolerance_db, 1e-12), 0.1) / DB_PER_NEPER)
+
+
+def relative_tolerance(tolerance_db: float) -> float:
+    return exp(-tolerance_nepers(tolerance_db))

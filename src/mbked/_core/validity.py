@@ -4,12 +4,15 @@ import warnings
 
 import numpy as np
 
-from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array, sharpest_turn_rad
 from mbked._core.inputs import Paths
+from mbked._core.link import Link
 from mbked._core.results import ModelWarning
 
 MAX_ANGLE_RAD = 0.25
 MIN_SPAN_WAVELENGTHS = 5
+MIN_PATH_WAVELENGTHS = 10
+_WALL_SLOPE = 5  # steeper than any hillside
 _CHUNK_POINTS = 100_000
 
 
@@ -31,18 +34,43 @@ def warn_of_model_limits(paths: Paths) -> None:
             angle_rad = _sharp_turn_rad(*paths.rows(slice(start, start + step))[:2])
             if angle_rad > MAX_ANGLE_RAD:
                 break
-    warn_outside_model(angle_rad, wavelengths, stacklevel=4)
-
-
-def warn_outside_model(angle_rad: float, wavelengths: float, stacklevel: int) -> None:
-    causes = []
-    if angle_rad > MAX_ANGLE_RAD:
-        causes.append(f"a diffraction angle is {angle_rad:.3g} rad, past {MAX_ANGLE_RAD} rad")
+    causes = _angle_causes(angle_rad)
     if wavelengths < MIN_SPAN_WAVELENGTHS:
         causes.append(f"a span is only {wavelengths:.2g} wavelengths long")
+    _warn(causes, stacklevel=3)
+
+
+def warn_of_link_limits(link: Link, stacklevel: int) -> None:
+    causes = _angle_causes(sharpest_turn_rad(link.distances_m, link.tops_m))
+    steepest = int(np.abs(link.slopes).argmax())
+    if abs(link.slopes[steepest]) > _WALL_SLOPE:
+        causes.append(
+            f"the ground at {link.distances_m[steepest]:g} m is a wall, which is slow to solve "
+            "as a mirror (mbked link takes it as a screen)"
+        )
+    _warn(causes + few_wavelengths(link), stacklevel)
+
+
+def few_wavelengths(link: Link) -> list[str]:
+    wavelengths = link.length_m * link.frequency_hz / SPEED_OF_LIGHT_M_S
+    if wavelengths >= MIN_PATH_WAVELENGTHS:
+        return []
+    return [
+        f"at {link.frequency_hz:g} Hz the path is only {wavelengths:.2g} wavelengths long "
+        "(check the frequency's unit)"
+    ]
+
+
+def _angle_causes(angle_rad: float) -> list[str]:
+    cause = f"a diffraction angle is {angle_rad:.3g} rad, past {MAX_ANGLE_RAD} rad"
+    return [cause] if angle_rad > MAX_ANGLE_RAD else []
+
+
+def _warn(causes: list[str], stacklevel: int) -> None:
+    """`stacklevel` counts from the caller."""
     if causes:
         message = f"{' and '.join(causes)}: the small-angle model does not hold there"
-        warnings.warn(f"{message}, whatever error_db says", ModelWarning, stacklevel=stacklevel)
+        warnings.warn(f"{message}, whatever error_db says", ModelWarning, stacklevel=stacklevel + 1)
 
 
 def _sharp_turn_rad(distances_m: Array, heights_m: Array) -> float:

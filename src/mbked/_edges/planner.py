@@ -96,6 +96,24 @@ def solve(
     return _result(answers, general, paths.shape)
 
 
+def expected_seconds(
+    distances_m: Array,
+    heights_m: Array,
+    frequency_hz: float,
+    bridges: ArrayLike,
+    reflection: ArrayLike,
+    tolerance_db: float,
+) -> float:
+    """For one path in the general solver; 0 for one that `solve` will refuse at once."""
+    paths = check_paths(distances_m, heights_m, frequency_hz)
+    reflections = span_reflections(paths.edges, bridges, reflection)
+    if 0 < paths.edges <= MAX_EDGES:
+        frame = _frame(paths, SolverSpec(paths.edges, reflections, 0), 0)
+        with suppress(TooMuchWorkError), np.errstate(all="ignore"):
+            return Integration(frame, check_tolerance(tolerance_db)).seconds
+    return 0.0
+
+
 def _choose_series(
     paths: Paths,
     spec: SolverSpec,

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from mbked._core.link import EARTH_RADIUS_M, Link
 from mbked._core.results import ProfileResult
 from mbked._plots.path import draw_sight_lines
-from mbked._terrain.field_map import field_map
+from mbked._terrain.field_map import drawable, field_map
 
 
 def profile_figure(
@@ -20,7 +20,8 @@ def profile_figure(
 ) -> Figure:
     figure = Figure(figsize=(10, 6.8), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    distances_km, ground_m, tops_m = link.distances_m / 1000, link.ground_m, link.tops_m
+    drawn = drawable(link)
+    distances_km, ground_m, tops_m = drawn.distances_m / 1000, drawn.ground_m, drawn.tops_m
     zone_m = np.sqrt(np.pi * link.length_m / (2 * link.wavenumber))
     highest_m = max(tops_m.max(), tops_m[[0, -1]].max() + zone_m)
     margin_m = (highest_m - ground_m.min()) / 8
@@ -43,7 +44,7 @@ def profile_figure(
     above.fill_between(
         distances_km, low_m, ground_m, color="0.72", edgecolor="0.2", label="Terrain"
     )
-    draw_sight_lines(above, link.distances_m, tops_m, link.frequency_hz, "deepskyblue")
+    draw_sight_lines(above, drawn.distances_m, tops_m, link.frequency_hz, "deepskyblue")
     ends = [0, -1]
     masts = f"Masts, {link.tx_height_m:g} m and {link.rx_height_m:g} m"
     above.vlines(
@@ -65,9 +66,9 @@ def profile_figure(
 
     label = f"Receiver at {link.rx_height_m:g} m"
     below.plot(
-        distances_km,
+        link.distances_m / 1000,
         result.along_path_db,
-        ".-" if ground_m.size < 100 else "-",
+        ".-" if link.distances_m.size < 100 else "-",
         lw=1,
         c="C0",
         label=label,

@@ -2,25 +2,36 @@
 
 from dataclasses import dataclass, field
 
+from mbked._reader.names import Name, Role
 from mbked._reader.numbers import Cell
 from mbked._reader.text import Row
 
 
 @dataclass(frozen=True)
+class Column:
+    cells: list[Cell]
+    label: str  # how the user would find it
+    unit: str | None = None
+    name: Name = field(default_factory=lambda: Name(Role.UNKNOWN))
+
+
+@dataclass
 class Columns:
-    distances: list[Cell]
-    heights: list[Cell]
-    distance_unit: str | None = None
-    height_unit: str | None = None
-    covers: list[Cell] = field(default_factory=list)
-    cover_unit: str | None = None
-    evenly_spaced: bool = False  # `distances` then holds the step alone
+    """With neither distances nor coordinates, the points are evenly spaced."""
+
+    by_role: dict[Role, Column]
+    covers: list[Column] = field(default_factory=list)
+    step: Column | None = None  # of one cell
+    bare_ends_m: float = 0  # no cover counts this near either end
     starts_at_receiver: bool = False
     links: tuple[list[Cell], ...] = ()  # columns of MHz, transmitter mast and receiver mast
-    doubts: tuple[str, ...] = ()  # choices that the user should hear about
+    is_unlabelled: bool = False  # neither the file nor the user said what the columns are
+    unnamed_covers: list[str] = field(default_factory=list)  # labels of what may be cover
+    doubts: list[str] = field(default_factory=list)  # choices that the user should hear about
+    notes: list[str] = field(default_factory=list)
 
 
-def column(rows: list[Row], index: int) -> list[Cell]:
+def cells_of(rows: list[Row], index: int) -> list[Cell]:
     return [(row.line, row.cell(index)) for row in rows]
 
 

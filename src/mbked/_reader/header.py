@@ -1,38 +1,17 @@
-"""Read column names: which is the distance, which the height, and in what units."""
+"""Find the row that names a table's columns."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median_high
 
-from mbked._reader.numbers import is_number
-from mbked._reader.text import Row
+from mbked._reader.names import Role, judge_name
+from mbked._reader.numbers import is_blank, is_number
+from mbked._reader.text import Row, Sheet
+from mbked._reader.units import UNITS, unit_of, words_of
 
-METRES_PER_UNIT = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-
-_SPELLINGS = {
-    "m": "m meter meters metre metres metros masl mamsl",
-    "km": "km kms kilometer kilometers kilometre kilometres kilometros",
-    "ft": "ft feet foot",
-    "mi": "mi mile miles",
-}
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-
-# Each tuple runs from the surest names to the least sure.
-_DISTANCE = (
-    "distance distances dist chainage entfernung distanz abstand distancia distanza afstand",
-    "range d",
-    "x r station position length",
-)
-_HEIGHT = (
-    "ground terrain gnd gelande gelandehohe",
-    "elevation elevations elev elevacion dem dtm",
-    "height heights hgt altitude alt hohe hoehe hauteur altura altitud quota hoogte",
-    "h z",
-    "y",
-)
-_COVER = ("cover clutter canopy",)
-_OTHER_HEIGHTS = frozenset({"antenna", "mast", "tx", "rx", "fresnel", "los", "angle", "clearance"})
-_CATEGORIES = frozenset({"code", "type", "class", "zone", "category"})
+_POSITIONS = {Role.DISTANCE, Role.LATITUDE, Role.EASTING}
+_SEARCHED_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -40,64 +19,21 @@ class Header:
     row: Row
     names: list[str]
 
-    def unit(self, column: int) -> str | None:
-        return unit_of(self.names[column]) if column < len(self.names) else None
-
-    def distances(self) -> list[int]:
-        return self._best(_DISTANCE, frozenset())
-
-    def heights(self) -> list[int]:
-        taken = [*self.distances(), *self._best(_COVER, frozenset())]
-        return self._best(_HEIGHT, _OTHER_HEIGHTS | _CATEGORIES, taken)
-
-    def cover(self) -> int | None:
-        return next(iter(self._best(_COVER, _CATEGORIES)), None)
+    @property
+    def score(self) -> int:
+        """2 if it names both a position and a height."""
+        roles = {judge_name(name).role for name in self.names}
+        return bool(roles & _POSITIONS) + (Role.HEIGHT in roles)
 
     def fitted_to(self, columns: int) -> "Header | None":
         """Where spaces part the cells, spare words would shift the names off their columns."""
         if len(self.names) <= columns:
             return self
-        known = {*self.distances(), *self.heights(), self.cover()}
-        names = [name for index, name in enumerate(self.names) if index in known or unit_of(name)]
+        names = [n for n in self.names if judge_name(n).role != Role.UNKNOWN or unit_of(n)]
         return Header(self.row, names) if len(names) == columns else None
 
-    def is_map_coordinates(self) -> bool:
-        initials = [_words(name)[:1] for name in self.names]
-        return all([axis] in initials for axis in "xyz") and initials[self.distances()[0]] == ["x"]
 
-    def _best(
-        self, ranks: tuple[str, ...], banned: frozenset[str], taken: list[int] | None = None
-    ) -> list[int]:
-        for rank in ranks:
-            found = [
-                index
-                for index, words in enumerate(map(_words, self.names))
-                if index not in (taken or [])
-                and banned.isdisjoint(words)
-                and any(w in words if len(w) > 1 else [w] == words[:1] for w in rank.split())
-            ]
-            if found:
-                return found
-        return []
-
-
-def _words(name: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    plain = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower()
-    return re.findall(r"[a-z]+", re.sub(r"\b(a\.)?(m\.)?s\.l\b", "", plain.replace("m.a.", "m a.")))
-
-
-def unit_of(name: str) -> str | None:
-    """The one unit in a name. Brackets outrank the rest, and a quantity (100 m) is not a unit."""
-    for part in (*re.findall(r"[(\[]([^)\]]*)", name), name):
-        units = {_UNITS[word] for word in _words(part) if word in _UNITS}
-        if units:
-            scaled = re.search(r"\d\s*(k?m|ft|feet|mi|miles?)\b|nautical", part.lower())
-            return units.pop() if len(units) == 1 and not scaled else None
-    return None
-
-
-def _names(row: Row, delimiter: str) -> list[str]:
+def _names(row: Row, delimiter: str, width: int) -> list[str]:
     """Names may hold spaces, and a commented header may be delimited unlike its numbers."""
     if delimiter != " " and len(row.cells) > 1:
         return row.cells
@@ -105,29 +41,47 @@ def _names(row: Row, delimiter: str) -> list[str]:
         if len(cells := re.split(pattern, row.text)) > 1:
             return cells
     names: list[str] = []
-    for word in re.findall(r'"[^"]*"|[(\[][^)\]]*[)\]]|[^\s(\[]+', row.text):
-        continues = word[0] in "([" or word.lower() in _UNITS or word == "in"
+    words = re.findall(r'"[^"]*"|[(\[][^)\]]*[)\]]|[^\s(\[]+', row.text)
+    # Where as many names as columns end in a unit, the units alone part them.
+    ends = [n + 1 for n, word in enumerate(words) if word[0] in "([" or word in UNITS]
+    if len(ends) == width and ends[-1:] == [len(words)]:
+        return [" ".join(words[start:end]) for start, end in pairwise([0, *ends])]
+    for word in words:
+        continues = word[0] in "([" or word.lower() in UNITS or word == "in"
         lacks_unit = bool(names) and unit_of(names[-1]) is None
-        if lacks_unit and (names[-1].lower() in _HEIGHT[0].split() or continues):
+        if lacks_unit and (continues or (len(words) - len(ends) > width and _qualifies(names[-1]))):
             names[-1] += f" {word}"
         else:
             names.append(word)
     return names
 
 
-def find_header(rows: list[Row], delimiter: str) -> Header | None:
+def _qualifies(word: str) -> bool:
+    """Whether it starts a name of two words, as in "Ground height" or "Tree height"."""
+    name = judge_name(word)
+    is_ground = name.role == Role.HEIGHT and name.rank == 0
+    is_antenna = name.words in (("antenna",), ("mast",))
+    return len(name.words) == 1 and (is_ground or is_antenna or name.role == Role.COVER)
+
+
+def find_header(sheet: Sheet) -> Header | None:
     """The last row before the numbers that names both columns, with any row of units under it."""
+    if sheet.names:
+        return Header(Row(0, "", [], False), list(sheet.names))
     best: tuple[int, Header] | None = None
-    for index, row in enumerate(rows[:200]):
+    rows = sheet.rows[:_SEARCHED_ROWS]
+    widths = [len(row.cells) for row in rows if is_number(row.cells[0]) and not row.is_comment]
+    width = median_high(widths or [2])
+    for index, row in enumerate(rows):
         numbers = sum(map(is_number, row.cells))
         if (
-            numbers >= 2
+            numbers >= min(width, 2)
             and not row.is_comment
             and ((best and best[0] >= 2) or is_number(row.cells[0]))
         ):
             break
-        names = _names(row, delimiter)
-        if len(names) < 2 or any(map(is_number, names)):
+        names = [row.text] if width == 1 else _names(row, sheet.delimiter, width)
+        if len(names) < min(width, 2) or any(map(is_number, names)) or is_blank(row.text):
             continue
         if best and best[1].row is rows[index - 1] and _is_unit_row(names):
             above = best[1].names
@@ -136,7 +90,7 @@ def find_header(rows: list[Row], delimiter: str) -> Header | None:
             best = (best[0], Header(row, merged))
             continue
         header = Header(row, names)
-        score = bool(header.distances()) + bool(header.heights())
+        score = header.score
         score += score == 2 and not row.is_comment
         if (score or not row.is_comment or any(map(unit_of, names))) and (
             not best or score >= best[0]
@@ -146,4 +100,5 @@ def find_header(rows: list[Row], delimiter: str) -> Header | None:
 
 
 def _is_unit_row(names: list[str]) -> bool:
-    return sum(len(words := _words(name)) == 1 and words[0] in _UNITS for name in names) >= 2
+    units = [words[0] for words in map(words_of, names) if len(words) == 1]
+    return sum(unit in UNITS or unit in ("deg", "degrees") for unit in units) >= 2 - ("°" in names)

@@ -2,8 +2,10 @@
 
 import re
 
-from mbked._reader.columns import Columns, column, require_count
+from mbked._reader.columns import Column, Columns, cells_of, require_count
+from mbked._reader.names import Role
 from mbked._reader.numbers import is_number
+from mbked._reader.request import Request, resolve_picks
 from mbked._reader.text import Row, Sheet
 
 
@@ -12,9 +14,10 @@ def _find(rows: list[Row], start: str) -> int | None:
     return next((index for index, row in enumerate(rows) if pattern.match(row.text)), None)
 
 
-def _check_count(row: Row, points: list[Row]) -> None:
+def _check_count(row: Row, points: list[Row], request: Request) -> None:
     stated = re.search(r"\d+", row.text)
-    require_count(row.line, stated[0] if stated else "no", len(points))
+    if not request.columns:
+        require_count(row.line, stated[0] if stated else "no", len(points))
 
 
 def _first_point(rows: list[Row]) -> str:
@@ -33,32 +36,45 @@ def _block(rows: list[Row], name: str) -> list[Row] | None:
     return [row for row in rows[begin + 1 : end] if not row.is_comment]
 
 
-def read_sg3(sheet: Sheet) -> Columns | None:
+def _points(rows: list[Row], request: Request, layout: str, cover: int | None = None) -> Columns:
+    places = {Role.DISTANCE: 0, Role.HEIGHT: 1} | ({} if cover is None else {Role.COVER: cover})
+    units = {0: "km", 1: "m", 3: "m"}
+    if request.columns:
+        asked = resolve_picks(request, ())
+        places = {
+            role: n for role, n in places.items() if role == Role.COVER and n not in asked.values()
+        }
+        places |= asked
+    by_role = {
+        role: Column(cells_of(rows, n), f"column {n + 1} of the {layout} profile", units.get(n))
+        for role, n in places.items()
+    }
+    covers = [by_role.pop(Role.COVER)] if Role.COVER in by_role else []
+    return Columns(by_role, covers)
+
+
+def read_sg3(sheet: Sheet, request: Request) -> Columns | None:
     points = _block(sheet.rows, "Profile")
     if points is None:
         return None
     if points and (len(points[0].cells) == 1 or not is_number(points[0].cells[0])):
-        _check_count(points.pop(0), points)
+        _check_count(points.pop(0), points, request)
     first = _first_point(sheet.rows)
     links = [row for row in _block(sheet.rows, "Measurements") or [] if len(row.cells) > 1]
-    return Columns(
-        column(points, 0),
-        column(points, 1),
-        "km",
-        "m",
-        covers=column(points, 3),
-        starts_at_receiver=first == "R",
-        links=tuple(column(links, index) for index in (0, 1, 3)),
-        doubts=()
-        if first
-        else ("the file gives no direction: it was read as starting at the transmitter",),
-    )
+    columns = _points(points, request, "SG3", cover=3)
+    columns.starts_at_receiver = first == "R"
+    columns.links = tuple(cells_of(links, index) for index in (0, 1, 3))
+    if not first:
+        columns.doubts.append(
+            "the file gives no direction: it was read as starting at the transmitter"
+        )
+    return columns
 
 
-def read_p2001(sheet: Sheet) -> Columns | None:
+def read_p2001(sheet: Sheet, request: Request) -> Columns | None:
     keys = {row.cells[0].lower(): index for index, row in enumerate(sheet.rows[:30])}
     if not {"points", "data", "txcoorde"} <= keys.keys():
         return None
     points = [row for row in sheet.rows[keys["points"] + 1 :] if not row.is_comment]
-    _check_count(sheet.rows[keys["points"]], points)
-    return Columns(column(points, 0), column(points, 1), "km", "m")
+    _check_count(sheet.rows[keys["points"]], points, request)
+    return _points(points, request, "P.2001")

@@ -1,8 +1,9 @@
 """ITM's pfl: one profile a line, as intervals, step in metres, then intervals + 1 heights."""
 
 from mbked._core.inputs import MAX_PROFILE_POINTS
-from mbked._reader.columns import Columns, require_count
+from mbked._reader.columns import Column, Columns, require_count
 from mbked._reader.header import find_header
+from mbked._reader.names import Role
 from mbked._reader.numbers import is_number
 from mbked._reader.text import Row, Sheet, too_many_points
 
@@ -14,6 +15,10 @@ def _intervals(row: Row) -> int:
     return int(whole[:12]) if whole.isdecimal() and not fraction.strip("0") else 0
 
 
+def is_consistent(row: Row) -> bool:
+    return len(row.cells) == _intervals(row) + 3
+
+
 def pfl_rows(sheet: Sheet) -> list[Row]:
     """The file's profiles, or none if it has another layout."""
     rows = [
@@ -21,15 +26,10 @@ def pfl_rows(sheet: Sheet) -> list[Row]:
     ]
     if not rows or not all(len(row.cells) >= 4 and _intervals(row) for row in rows):
         return []
-    header = find_header(sheet.rows, sheet.delimiter)
-    if (
-        header
-        and header.distances()
-        and header.heights()
-        and len(header.names) == len(rows[0].cells)
-    ):
+    header = find_header(sheet)
+    if header and header.score == 2 and len(header.names) == len(rows[0].cells):
         return []
-    consistent = [len(row.cells) == _intervals(row) + 3 for row in rows]
+    consistent = list(map(is_consistent, rows))
     if all(consistent) or len(rows) == 1:
         return rows
     # A wrong count must be reported as one, but a table's rows all have the same width.
@@ -43,4 +43,5 @@ def read_pfl(row: Row) -> Columns:
     if len(heights) > MAX_PROFILE_POINTS:
         raise too_many_points()
     require_count(row.line, row.cells[0], len(heights) - 1, "intervals")
-    return Columns([(row.line, row.cells[1])], heights, "m", "m", evenly_spaced=True)
+    step = Column([(row.line, row.cells[1])], "the pfl line's step", "m")
+    return Columns({Role.HEIGHT: Column(heights, f"pfl line {row.line}", "m")}, step=step)

@@ -5,15 +5,14 @@ import csv
 import io
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 from statistics import median_low
 
 from mbked._core.inputs import MAX_PROFILE_POINTS
 from mbked._reader.numbers import is_number
-
-MAX_BYTES = 100_000_000
+from mbked._reader.units import UNIT_PATTERN
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +27,10 @@ _POINT = re.compile(r'[\s"+-]*[\d.]+[\s",;|+-]+\d')
 _SPACES = " "
 _DELIMITERS = (";", "\t", "|", _SPACES, ",")  # a comma may be a decimal mark, so it loses ties
 _SAMPLE_LINES = 400
+_SPACED_CELL = re.compile(rf"\S*\d (?:{UNIT_PATTERN})(?!\S)|\S+")  # a unit stays with its number
+_OPEN_QUOTE = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*+$')
+_QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t|])) *"(?:[^"]|"")*+"')
+_CELL_LINES = 50
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Row:
     text: str
     cells: list[str]
     is_comment: bool
+    indent: int = 0
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -44,7 +48,10 @@ class Row:
 @dataclass(frozen=True)
 class Sheet:
     rows: list[Row]  # without blank ones
-    delimiter: str
+    delimiter: str = ""  # none, where the format itself parts the cells
+    title: str = ""
+    names: tuple[str, ...] = ()  # where the format gives them; every row is then a point
+    row_word: str = "line"  # what a row's number counts
 
 
 def too_many_points() -> ValueError:
@@ -53,8 +60,18 @@ def too_many_points() -> ValueError:
     )
 
 
-def read_sheet(path: Path) -> Sheet:
-    text = _decode(_read_bytes(path))
+def point_sheet(title: str, names: tuple[str, ...], points: list[list[str]]) -> Sheet:
+    if len(points) > MAX_PROFILE_POINTS:
+        raise too_many_points()
+    rows = [Row(n, "", cells, False) for n, cells in enumerate(points, start=1)]
+    return Sheet(rows, "", title, names, "point")
+
+
+def plain(text: str) -> str:
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
+
+
+def text_sheet(text: str) -> Sheet:
     limit = MAX_PROFILE_POINTS
     numbered = enumerate(io.StringIO(text, newline=None), start=1)
     lines = list(islice(((n, line) for n, line in numbered if line.strip(' \t\n,;"')), 2 * limit))
@@ -63,7 +80,9 @@ def read_sheet(path: Path) -> Sheet:
     if len(lines) == 2 * limit or sum(bool(_POINT.match(s)) for _, s in lines) > limit + slack:
         raise too_many_points()
     if not text.isascii():
-        lines = [(n, unicodedata.normalize("NFKC", s).translate(_LOOK_ALIKES)) for n, s in lines]
+        lines = [(n, plain(line)) for n, line in lines]
+    if '"' in text:
+        lines = list(_with_quoted_breaks_joined(lines))
 
     sample = [line[:2000] for _, line in lines if not _COMMENT.match(line)][:_SAMPLE_LINES]
     delimiter = _delimiter(sample)
@@ -72,22 +91,36 @@ def read_sheet(path: Path) -> Sheet:
         comment = _COMMENT.match(line)
         body = line[comment.end() :] if comment else line
         if cells := _split(body, delimiter, number):
-            rows.append(Row(number, body.strip(), cells, bool(comment)))
+            rows.append(
+                Row(number, body.strip(), cells, bool(comment), len(body) - len(body.lstrip()))
+            )
     return Sheet(rows, delimiter)
 
 
-def _read_bytes(path: Path) -> bytes:
-    if path.stat().st_size <= MAX_BYTES:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size
-        if len(content) <= MAX_BYTES:
-            return content
-    raise ValueError(f"the file is larger than {MAX_BYTES // 10**6} MB, which is the limit")
+def _with_quoted_breaks_joined(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A stray quote must not swallow points, so a cell never runs on into a line like one."""
+    at = 0
+    while at < len(lines):
+        number, joined = lines[at]
+        end = at + 1
+        while _is_open(joined) and end < min(len(lines), at + _CELL_LINES):
+            line = lines[end][1]
+            if _POINT.match(line) and not re.match(r'[^",;\t]*"', line):
+                break
+            joined, end = f"{joined.rstrip()} {line}", end + 1
+        if _is_open(joined):
+            joined, end = lines[at][1], at + 1
+        yield number, joined
+        at = end
 
 
-def _decode(content: bytes) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise ValueError("this is a workbook or an archive, not text: save the profile as CSV")
+def _is_open(line: str) -> bool:
+    if '"' not in line or _COMMENT.match(line.replace('"', "x", 1)):
+        return False
+    return bool(_OPEN_QUOTE.search(_QUOTED_CELL.sub("", line)))
+
+
+def decode(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
     head = content[:4096]
     if encoding == "utf-8-sig" and head.count(0) > len(head) // 4:
@@ -112,7 +145,7 @@ def _split(line: str, delimiter: str, number: int = 0) -> list[str]:
             raise ValueError(f"line {number}: {error}") from None
     else:
         line = _END_COMMENT.sub("", line)
-        cells = line.split() if delimiter == _SPACES else line.split(delimiter)
+        cells = _SPACED_CELL.findall(line) if delimiter == _SPACES else line.split(delimiter)
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -1,7 +1,7 @@
 """The field over the whole path, for a picture."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import next_fast_len
@@ -9,6 +9,7 @@ from scipy.fft import next_fast_len
 from mbked._core.geometry import Array
 from mbked._core.link import Link
 from mbked._terrain.band import needed_band
+from mbked._terrain.facets import faceted
 from mbked._terrain.grid import make_grid
 from mbked._terrain.march import spectra, to_samples
 
@@ -27,10 +28,12 @@ def field_map(
     link: Link, low_m: float, top_m: float, report: Callable[[float], None]
 ) -> FieldMap | None:
     """One coarse march that keeps the rays to every height shown; None if that is too much work."""
-    link, columns = _with_columns(link)
+    link = drawable(link)
+    picks = np.searchsorted(link.distances_m, link.length_m / _COLUMNS * np.arange(1, _COLUMNS))
+    columns = {*picks.tolist(), link.distances_m.size - 1}
     ground_m = link.ground_m
     depth_m = top_m - ground_m.min()
-    grid = make_grid(link, needed_band(link, depth_m), depth_m, level=0)
+    grid = make_grid(link, needed_band(link, depth_m), depth_m, 0, np.ones(ground_m.size - 1, int))
     if not grid.affordable or grid.work > _MAX_WORK * max(1, link.distances_m.size / 5000):
         return None
 
@@ -50,16 +53,7 @@ def field_map(
     return FieldMap(link.distances_m[sorted(columns)], bounds_m, loss_db)
 
 
-def _with_columns(link: Link) -> tuple[Link, set[int]]:
-    """Add points on the long spans, which changes no field, and pick the points to draw."""
-    d, step_m = link.distances_m, link.length_m / _COLUMNS
-    parts = np.maximum(np.round(np.diff(d) / step_m), 1).astype(int)
-    dense_m = np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), d)
-    dense = replace(
-        link,
-        distances_m=dense_m,
-        elevations_m=np.interp(dense_m, d, link.ground_m),
-        radius_m=np.inf,
-    )
-    picks = np.searchsorted(dense_m, step_m * np.arange(1, _COLUMNS))
-    return dense, {*picks.tolist(), dense_m.size - 1}
+def drawable(link: Link) -> Link:
+    """With about a point for each column of the picture, at the least."""
+    counts = np.round(np.diff(link.distances_m) * _COLUMNS / link.length_m)
+    return faceted(link, np.maximum(counts, 1).astype(int))

@@ -1,5 +1,7 @@
 """Integrate at rising resolution until two passes agree."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from math import inf, log, pi
 
@@ -14,6 +16,8 @@ from mbked._edges.general.span import Field, Span, screened
 MAX_EDGES = 1000
 MAX_WORK = 2e9  # complex exponentials in one pass: about a minute
 _MAX_ARRAY_LENGTH = 5e6  # keeps the peak under 1 GB
+_WORK_PER_S = 3e7  # for the two passes that most paths need, in the work of the second
+_EDGE_S = 4e-4
 _MAX_NEPERS = 45.0
 _STEP_NEPERS = 3.5
 
@@ -32,13 +36,19 @@ class Integration:
         if not _affordable(self.sizes, max_work):
             raise TooMuchWorkError(_refusal(self.sizes))
 
-    def run(self) -> Estimate:
+    @property
+    def seconds(self) -> float:
+        return cost(self.sizes)[0] / _WORK_PER_S + _EDGE_S * self.frame.spreads_m2.size
+
+    def run(self, report: Callable[[float], None] = lambda share: None) -> Estimate:
         """The field to the tolerance, or else the best that rounding and the limits allow."""
         frame, sizes = self.frame, self.sizes
         rounding = _rounding(frame, sizes)
-        coarse = _log_field(frame, contour_sizes(frame, self.first_nepers))
+        coarse = _log_field(frame, contour_sizes(frame, self.first_nepers), lambda s: report(s / 2))
+        done = 0.5
         while True:
-            fine = _log_field(frame, sizes)
+            fine = _log_field(frame, sizes, partial(_report_from, report, done))
+            done = 1.0
             change = float(abs(np.expm1(coarse - fine))) if (coarse - fine).real < 1 else inf
             estimate = Estimate(fine, 2 * change + rounding)
             if estimate.error_db <= self.tolerance_db or change < rounding / 8:
@@ -46,6 +56,10 @@ class Integration:
             coarse, sizes = fine, contour_sizes(frame, sizes.nepers + _STEP_NEPERS)
             if sizes.nepers > _MAX_NEPERS or not _affordable(sizes, 1.5 * self.max_work):
                 return estimate
+
+
+def _report_from(report: Callable[[float], None], start: float, share: float) -> None:
+    report(start + share * (1 - start))
 
 
 def _affordable(sizes: Sizes, max_work: float) -> bool:
@@ -80,7 +94,7 @@ def _rounding(frame: Frame, sizes: Sizes) -> float:
     return float(arithmetic + frame.height_rounding_m * steepness_per_m)
 
 
-def _log_field(frame: Frame, sizes: Sizes) -> complex:
+def _log_field(frame: Frame, sizes: Sizes, report: Callable[[float], None]) -> complex:
     """One pass. The logarithm keeps losses past 6000 dB, where the field itself underflows."""
     spreads_m2, depths_m = frame.spreads_m2.tolist(), frame.depths_m.tolist()
     reflections, last = frame.reflections.tolist(), len(spreads_m2)
@@ -107,5 +121,6 @@ def _log_field(frame: Frame, sizes: Sizes) -> complex:
             values *= stretch.weights_m / size
         log_scale += np.log(size) - log(2 * pi * sum(spreads_m2[m:n])) / 2
         start, field = end, (on_ray, on_stretches)
+        report(n / last)
     turn = np.exp(1j * ((len(stops) - 2) % 8) * pi / 4) * np.exp(-1j * frame.phase_rad)
     return complex(np.log(field[0][0] * turn) + log_scale)

@@ -1,23 +1,19 @@
 """Run a C kernel over a batch. ctypes releases the interpreter's lock, so threads use all cores."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from mbked._core.inputs import Paths
+from mbked._core.pace import cores
 from mbked._core.results import Answers
 from mbked._edges.native.kernels import Kernel
 
 _CHUNK_EDGES = (5_000, 100_000)  # enough to repay a thread, and few enough to stop at Ctrl-C
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def solve_with_c(kernel: Kernel, workers: int | None, paths: Paths, answers: Answers) -> None:
-    workers = workers or _cores()
+    workers = workers or cores()
     fewest, most = (edges // paths.edges for edges in _CHUNK_EDGES)
     step = min(max(-(-paths.count // workers), fewest), most)
 

@@ -72,7 +72,7 @@ def sound_libraries(key: str) -> list[Path]:
 
 def store(key: str, library: Path) -> Path | None:
     """Where the library now is, or None if the cache cannot be written."""
-    with suppress(OSError):
+    with suppress(OSError, ValueError):
         folder, content = _folder(), library.read_bytes()
         for path in (folder.parent, folder):
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
