@@ -16,6 +16,7 @@ _NO_DISTANCES = (
     f"Python), or {HOW_TO_PICK}"
 )
 _LENGTH_SLACK, _ROUNDING_M = 0.1, 200  # between stated distances and those from coordinates
+_LAST_RESORTS = (Role.COVER, Role.ASIDE)
 _LONE_EASTING_M = 100_000
 
 
@@ -99,13 +100,14 @@ def _outranks_height(best: Sample, other: Sample) -> bool:
     if best.name.rank == other.name.rank:
         return False
     is_overhead = best.name.rank == 0 and other.is_above(best) and not best.is_cover_on(other)
-    return not other.name.is_plain or other.is_constant or other.is_cover_on(best) or is_overhead
+    is_line = other.is_constant or (other.is_straight and not best.is_straight)
+    return not other.name.is_plain or is_line or other.is_cover_on(best) or is_overhead
 
 
 def _sole_height(left: list[Sample], choice: Choice) -> Sample:
-    if len(left) != 1 or left[0].name.role not in (Role.UNKNOWN, Role.COVER, Role.HEIGHT):
+    if len(left) != 1 or left[0].name.role not in (Role.UNKNOWN, Role.HEIGHT, *_LAST_RESORTS):
         raise _refusal("no column is clearly the ground's height", left)
-    if left[0].name.role == Role.COVER:
+    if left[0].name.role in _LAST_RESORTS:
         choice.doubts.append(f"{left[0].column.label} was read as the height, for want of another")
     return left[0]
 
@@ -220,7 +222,7 @@ def _by_place(numeric: list[Sample], has_header: bool) -> Choice:
         )
     if first.name.role != Role.DISTANCE and (first.is_degrees or second.is_grid):
         raise _refusal("these look like coordinates", numeric)
-    if first.name.role not in (Role.DISTANCE, Role.UNKNOWN, Role.HEIGHT):
+    if first.name.role in (Role.OTHER, *_LAST_RESORTS):
         raise ValueError(_NO_DISTANCES)
     choice.by_role = {Role.DISTANCE: first, Role.HEIGHT: _sole_height([second], choice)}
     return choice

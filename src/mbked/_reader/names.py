@@ -16,6 +16,7 @@ class Role(StrEnum):
     LONGITUDE = "longitude"
     EASTING = "easting"
     NORTHING = "northing"
+    ASIDE = "aside"  # a height, though hardly the ground's
     OTHER = "other"  # known to be none of those
     UNKNOWN = "unknown"
 
@@ -78,11 +79,12 @@ _ABOVE_GROUND = re.compile(r"\b(agl|(above|over|uber) (the |local )?(ground|terr
 _SURFACE = _set("surface dsm")
 _ABSOLUTE = _SURFACE | _RANKS[Role.HEIGHT][1] | _set("asl amsl msl sea top altitude plus")
 _CATEGORIES = _set("code type class zone category id index color colour use fraction density")
+_ASIDES = _set("antenna antennas mast tower tx rx resolution")
 _NOT_HEIGHTS = _set(
-    "antenna antennas mast tower tx rx fresnel los sight ray beam angle clearance effective "
+    "fresnel los sight ray beam angle clearance effective "
     "slope gradient grade speed velocity rate gain loss ascent descent climb change diff "
     "difference delta error accuracy uncertainty std roughness curvature bulge temperature "
-    "conductivity permittivity resolution time timestamp bearing azimuth heading undulation"
+    "conductivity permittivity time timestamp bearing azimuth heading undulation"
 )
 _OTHER_UNITS = re.compile(
     r"%|°|(?<![a-z])((k?m|ft|mi)\s*(/|[ _]per[ _])\s*(s|sec|min|h|hr|k?m|mi)|deg(rees?)?|m?rad"
@@ -110,6 +112,8 @@ def judge_name(text: str) -> Name:
         return distance
     if said & _NOT_HEIGHTS:
         return Name(Role.OTHER, words=words)
+    if said & _ASIDES:
+        return Name(Role.ASIDE if height else Role.OTHER, words=words, unit=unit)
     if said & _COVER or _ABOVE_GROUND.search(" ".join(words)):
         return Name(Role.COVER, words=words + ("plus",) * ("+" in text), unit=unit)
     if not words and unit in ("km", "mi"):

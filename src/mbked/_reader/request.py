@@ -86,7 +86,7 @@ def _in_order(places: list[int], names: Sequence[str]) -> dict[Role, int]:
 
 def _role(word: str) -> Role:
     name = judge_name(word)
-    if name.role in (Role.OTHER, Role.UNKNOWN) or name.words in (("x",), ("y",)):
+    if name.role in (Role.ASIDE, Role.OTHER, Role.UNKNOWN) or name.words in (("x",), ("y",)):
         raise ValueError(
             f"columns: {word!r} names no column of the file, and is not one of distance, height, "
             "cover, lat, lon, easting and northing"

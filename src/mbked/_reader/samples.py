@@ -79,6 +79,12 @@ class Sample:
         return not np.ptp(self.known)
 
     @property
+    def is_straight(self) -> bool:
+        """As a line of sight is, over evenly spaced points."""
+        bends = np.abs(np.diff(self.known[:-1], 2))  # the last sample is not evenly spaced
+        return bends.size > 1 and bool(bends.max() <= 1e-3 * np.ptp(self.known))
+
+    @property
     def is_counter(self) -> bool:
         steps = np.diff(self.known)
         return not self.unit and self.known[0] in (0, 1) and bool(np.all(steps == 1))

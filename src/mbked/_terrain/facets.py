@@ -40,11 +40,13 @@ def facet_errors(link: Link, angles: Array, counts: Array) -> Array:
     return np.asarray((corners + sags) * lengths_m / link.radius_m)
 
 
-def facet_ladder(link: Link, angles: Array, tolerance_db: float) -> Callable[[int], Array]:
+def facet_ladder(
+    link: Link, angles: Array, tolerance_db: float, caution: float | None = None
+) -> Callable[[int], Array]:
     """The counts for each pass. They rise, so that comparing passes shows the facets' error too."""
     # One of a few long spans may hold a whole reflection, which a null then magnifies. The errors
     # of many short ones average out.
-    caution = min(max(angles.size / _MANY_SPANS, _MOST_CAUTION), 1)
+    caution = caution or min(max(angles.size / _MANY_SPANS, _MOST_CAUTION), 1)
     error = relative_tolerance(tolerance_db) * caution
     fewest = _counts_within(link, angles, _FIRST_SHARE * error)
     most = _counts_within(link, angles, _NEGLIGIBLE_SHARE * error * caution)

@@ -10,6 +10,7 @@ from mbked._edges.general.solver import MAX_WORK, Integration, TooMuchWorkError
 from mbked._terrain.band import grazing_angles
 from mbked._terrain.facets import facet_errors, facet_ladder, faceted
 
+_CAUTION = 0.25  # it serves deep shadows, whose nulls are shallow
 _OWN_SHARE = 0.3  # of the tolerance; the rest is for the facets
 
 
@@ -25,7 +26,7 @@ class FarEnd:
 
     def __init__(self, link: Link, tolerance_db: float) -> None:
         angles = grazing_angles(link)
-        facets = facet_ladder(link, angles, tolerance_db)
+        facets = facet_ladder(link, angles, tolerance_db, _CAUTION)
         passes = [facets(0)] if np.array_equal(facets(0), facets(1)) else [facets(0), facets(1)]
         self._facet_error = float(facet_errors(link, angles, passes[-1]).max())
         frames = (link_frame(faceted(link, counts)) for counts in passes)

@@ -17,6 +17,7 @@ MAX_EDGES = 1000
 MAX_WORK = 2e9  # complex exponentials in one pass: about a minute
 _MAX_ARRAY_LENGTH = 5e6  # keeps the peak under 1 GB
 _WORK_PER_S = 3e7  # for the two passes that most paths need, in the work of the second
+_RAY_PAIR_WORK, _RAY_BAND = 2.5, 200
 _EDGE_S = 4e-4
 _MAX_NEPERS = 45.0
 _STEP_NEPERS = 3.5
@@ -38,7 +39,9 @@ class Integration:
 
     @property
     def seconds(self) -> float:
-        return cost(self.sizes)[0] / _WORK_PER_S + _EDGE_S * self.frame.spreads_m2.size
+        rays = self.sizes.ray_nodes + self.sizes.layer_nodes
+        work = cost(self.sizes)[0] + _RAY_PAIR_WORK * float(rays @ np.minimum(rays, _RAY_BAND))
+        return work / _WORK_PER_S + _EDGE_S * self.frame.spreads_m2.size
 
     def run(self, report: Callable[[float], None] = lambda share: None) -> Estimate:
         """The field to the tolerance, or else the best that rounding and the limits allow."""
