@@ -6,6 +6,7 @@ import warnings
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
     import edges
+    import ridges
     import srtm
     import terrain
 
@@ -13,6 +14,7 @@ if __name__ == "__main__":
 
     warnings.simplefilter("ignore", mbked.ModelWarning)
     print("| Case | Time | Cost | Error (dB) | Note |\n| --- | ---: | ---: | ---: | --- |")
+    ridges.ridges()
     edges.paper_sweep()
     edges.edge_counts()
     edges.batch_sizes()

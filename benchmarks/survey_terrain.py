@@ -39,9 +39,10 @@ def contour_field(*arguments) -> complex | None:
     link = check_link(*arguments, above_sea_level=False)
     facets = facet_ladder(link, grazing_angles(link), TOLERANCE_DB / 10)(1)
     try:
-        return Integration(link_frame(faceted(link, facets)), 1e-8, max_work=5e7).run().field
+        integration = Integration(link_frame(faceted(link, facets)), 1e-6)
     except TooMuchWorkError:
         return None
+    return integration.run().field if integration.seconds < 0.7 else None
 
 
 def main(trials: int, seed: int) -> None:

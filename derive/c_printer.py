@@ -50,6 +50,8 @@ class _RealPrinter(C99CodePrinter):  # type: ignore[misc]
             return f"({self._print(value.base)})"
         if value.exp == 0:
             return "1.0"
+        if value.exp.is_Integer and value.exp > 2:
+            return f"pow({self._print(value.base)}, {value.exp})"
         return {sp.S.Half: "sqrt", 2: "square"}[value.exp] + f"({self._print(value.base)})"
 
     def _print_Abs(self, value: sp.Expr) -> str:

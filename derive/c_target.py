@@ -13,6 +13,7 @@ from mbked.derive.plan import COEFFICIENT, EdgePlan, Plan, SpanKind, SpanPlan
 from mbked.derive.rendering import LINE_LENGTH, render, wrap
 
 _STACK_BYTES = 1_000_000  # large solvers take fewer paths at a time to stay within this
+_HOP_BYTES, _BEAM_BYTES = 208, 96
 Shape = tuple[int, int, int, int]  # outputs, inputs, and the table's step along each
 
 
@@ -29,6 +30,10 @@ def _statements(steps: list[Definition], indent: int) -> str:
         )
         lines.append(_statement(f"const {kind} {step.symbol} = {show(step.value)};", indent))
     return "\n".join(lines)
+
+
+def _assigned(value: sp.Expr, target: str, indent: int) -> str:
+    return _statement(f"{target} = {expression(value)};", indent)
 
 
 def _needed_by(steps: list[Definition], values: tuple[sp.Expr, ...]) -> list[Definition]:
@@ -92,13 +97,22 @@ def _stack_bytes_per_lane(plan: Plan) -> int:
     return 16 * (kept + 8 * plan.rungs)
 
 
+def _ray_stack_bytes(plan: Plan) -> int:
+    """The structs of templates/c/hops.jinja, the hops' powers, and one table."""
+    rays = plan.rays
+    hops_and_beams = (_HOP_BYTES + _BEAM_BYTES) * rays.max_hops
+    return hops_and_beams + 16 * (rays.max_pairs + rays.max_entries + 5 * rays.max_powers)
+
+
 def print_c(plan: Plan) -> str:
     filters: dict[str, Callable[..., Any]] = {
         "expression": expression,
         "complex": complex_expression,
         "statement": _statement,
         "statements": _statements,
+        "assigned": _assigned,
         "needed_by": _needed_by,
+        "initialiser": _initialiser,
         "horner": _horner,
         "number": number,
         "outward": _outward,
@@ -114,14 +128,14 @@ def print_c(plan: Plan) -> str:
     first_spans = {span.kind.name: span for span in reversed(plan.spans)}
     at_the_end = sp.Tuple(*(step.value for step in plan.outcome.field)).free_symbols
     return render(
-        "solver.c.jinja",
+        "c",
         filters,
-        plan=plan,
+        **plan.common_slots,
         lanes=lanes,
         carried=[
             step.symbol for step in plan.parameters.definitions() if step.symbol in at_the_end
         ],
-        stack_kilobytes=lanes * lane_bytes // 1000 + 16,
+        stack_kilobytes=max(lanes * lane_bytes, _ray_stack_bytes(plan)) // 1000 + 24,
         polynomials=[routine.polynomial for routine in routines] + (start if plan.spans else []),
         turn=routines[0],
         erfcx=routines[1],

@@ -12,6 +12,7 @@ from mbked.derive import model, moments
 from mbked.derive.chain import Chain, factorise
 from mbked.derive.expansion import COUPLING, POWER
 from mbked.derive.parameters import Parameters, derive_parameters
+from mbked.derive.rays import Rays, derive_rays
 
 REPEATED_ERFC = sp.Function("I")
 Equation = tuple[sp.Expr, sp.Expr]
@@ -93,17 +94,10 @@ def three_edge_form(chain: Chain) -> list[Equation]:
 def steps(spec: SolverSpec) -> Iterator[Step]:
     parameters = derive_parameters(spec.edges)
     chain = factorise(parameters, spec.reflections, spec.order)
-    r, slope, x, y, g = sp.symbols("r slope x x' G", positive=True)
-    kernel = model.span_kernel(r, slope, x, y)
     yield Step(
         "The Fresnel kernel of one span, from height x above its plane to height x'. "
         "Slopes are taken from the line between the antennas.",
-        [
-            (
-                sp.Symbol("K"),
-                kernel.amplitude * sp.exp(kernel.direct) * (1 + g * sp.exp(kernel.image)),
-            )
-        ],
+        [(sp.Symbol("K"), model.whole_kernel())],
     )
     yield Step(
         "Multiply the kernels, and scale each height so that its square has coefficient -1. "
@@ -141,6 +135,54 @@ def steps(spec: SolverSpec) -> Iterator[Step]:
         total, inner = three_edge_form(chain)
         yield Step("Grouped by total degree m, this is the paper's equation (18),", [total])
         yield Step("with its equation (19), in which (16) is written out.", [inner])
+    if chain.links:
+        yield from _ray_steps(derive_rays(spec, parameters.rotation))
+
+
+def _defined(definitions: list[model.Definition]) -> list[Equation]:
+    return [(step.symbol, step.value) for step in definitions]
+
+
+def _ray_steps(rays: Rays) -> Iterator[Step]:
+    hops, joints = rays.hops, rays.joints
+    yield Step(
+        "The chain diverges where an edge lies far below its neighbours. There the field is summed "
+        "over hops: rays from one top to a later one. A reflection multiplies `side` by the "
+        "mirror, and the unfolded height is y = side * x. From height x at the hop's start, the "
+        "exponent is P times a path length. Integrating over a skipped top keeps its form.",
+        [
+            (sp.Symbol("P"), hops.per_metre),
+            (sp.Symbol("mirror"), hops.mirror),
+            (sp.Symbol("turn"), hops.turn),
+            (sp.Symbol("path"), hops.beam),
+            *_defined(hops.advance),
+        ],
+    )
+    yield Step(
+        "The hop's kernel follows, with an image of -1 where its first or last span is a bridge. "
+        "It exists if the ray launched at `aim` clears every top between. `leave` and `arrive` "
+        "multiply the heights at its ends, and `parity` their product.",
+        [(sp.Symbol("aim"), hops.aim), *_defined(hops.hop)],
+    )
+    yield Step(
+        "At an edge, angle = arrive + turn + leave, and flip is its sign. By Babinet's principle, "
+        "an edge with a negative angle is no edge, which is a longer hop, less one that hangs "
+        "downward. Its moments are the flipped ones, of b >= 0.",
+        [*_defined(joints.bend), joints.flipped_moment],
+    )
+    p, q = sp.symbols("p q", integer=True, nonnegative=True)
+    into, onto, factor = (step.symbol for step in joints.couplings)
+    arriving = sp.Function("v_in")(p) * into**p * moments.T(p + q, moments.BETA)
+    yield Step(
+        "So one joint adds this to power q of the hop that leaves. That hop's powers are then "
+        "weighed, and by the parity factor too if it is a single bridge.",
+        [
+            *_defined(joints.couplings),
+            (sp.Function("v_out")(q), factor * onto**q * sp.Sum(arriving, (p, 0, sp.oo))),
+            (sp.Symbol("first_weight"), joints.first_weight),
+            (sp.Symbol("next_weight"), joints.next_weight),
+        ],
+    )
 
 
 def explain(spec: SolverSpec, latex: bool) -> str:

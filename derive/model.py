@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from mbked._core.geometry import SPEED_OF_LIGHT_M_S
+from mbked.derive.constants import constant
 
+_LIGHT = constant("SPEED_OF_LIGHT_M_S", SPEED_OF_LIGHT_M_S, "exact, by definition")
 FREQUENCY = sp.Symbol("frequency_hz", positive=True)
 WAVENUMBER = sp.Symbol("k", positive=True)
 
@@ -28,7 +30,7 @@ class Kernel:
 
 
 def wavenumber() -> Definition:
-    return Definition(WAVENUMBER, 2 * sp.pi * FREQUENCY / int(SPEED_OF_LIGHT_M_S))
+    return Definition(WAVENUMBER, 2 * sp.pi * FREQUENCY / _LIGHT)
 
 
 def span_kernel(length: sp.Expr, slope: sp.Expr, start: sp.Expr, end: sp.Expr) -> Kernel:
@@ -39,3 +41,10 @@ def span_kernel(length: sp.Expr, slope: sp.Expr, start: sp.Expr, end: sp.Expr) -
         direct=-sp.I * WAVENUMBER * rise**2 / (2 * length),
         image=-2 * sp.I * WAVENUMBER * start * end / length,
     )
+
+
+def whole_kernel() -> sp.Expr:
+    """For a reader: from height x to x', over a span r with reflection coefficient G."""
+    r, slope, x, y, g = sp.symbols("r slope x x' G", positive=True)
+    kernel = span_kernel(r, slope, x, y)
+    return kernel.amplitude * sp.exp(kernel.direct) * (1 + g * sp.exp(kernel.image))

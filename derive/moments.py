@@ -68,7 +68,7 @@ def two_step(m: sp.Expr | int) -> sp.Expr:
 
 
 @cache
-def _lowest_moment() -> sp.Expr:
+def lowest_moment() -> sp.Expr:
     u = sp.Symbol("u", positive=True)
     antiderivative = sp.integrate(sp.exp(-(u**2)), u)  # after completing the square
     tail = (antiderivative.limit(u, sp.oo) - antiderivative.subs(u, BETA)).rewrite(sp.erfc)
@@ -77,7 +77,7 @@ def _lowest_moment() -> sp.Expr:
 
 
 @cache
-def _ratio_series() -> sp.Expr:
+def ratio_series() -> sp.Expr:
     """T(m + 1) / (s T(m)) in powers of w = 1 / s^2, with s^2 = beta^2 + 2m + 1 and t = beta / s.
 
     Divided by s^2 T(m - 1), the recurrence ties this ratio to itself at m - 1, where s shrinks
@@ -109,7 +109,7 @@ def _ratio_series() -> sp.Expr:
 def _start_series(top: int) -> list[sp.Expr]:
     """The ratio at m = top as a polynomial in t, less terms too small for a double to hold."""
     t, w = sp.symbols("t w")
-    coefficients = sp.Poly(_ratio_series().subs(w, (1 - t**2) / (2 * top + 1)), t).all_coeffs()
+    coefficients = sp.Poly(ratio_series().subs(w, (1 - t**2) / (2 * top + 1)), t).all_coeffs()
     while abs(coefficients[0]) < 1e-15:
         coefficients.pop(0)
     return list(coefficients)
@@ -144,7 +144,7 @@ def derive_moment_table(highest_moment: int, rotation: sp.Expr) -> MomentTable:
         value = sp.solve(by_parts(relation_at), T(m))[0]
         return Definition(known[T(m)], sp.expand(value.subs(known)))
 
-    lowest = [Definition(BETA, sp.factor(rotation) * B), Definition(known[T(0)], _lowest_moment())]
+    lowest = [Definition(BETA, sp.factor(rotation) * B), Definition(known[T(0)], lowest_moment())]
     seeds = [
         solved(1, 0),
         Definition(s, sp.sqrt(beta_squared + 2 * top + 1)),

@@ -68,8 +68,12 @@ def _assign(target: object, text: str, indent: int = 4) -> str:
     return f"{' ' * indent}{target} = (\n{wrap(text, indent + 4)}\n{' ' * indent})"
 
 
-def _statements(steps: list[Definition]) -> str:
-    return "\n".join(_assign(step.symbol, expression(step.value)) for step in steps)
+def _statements(steps: list[Definition], indent: int = 4) -> str:
+    return "\n".join(_assign(step.symbol, expression(step.value), indent) for step in steps)
+
+
+def _assigned(value: sp.Expr, target: str, indent: int = 4) -> str:
+    return _assign(target, expression(value), indent)
 
 
 def _in_place(value: sp.Expr, name: str, indent: int) -> str:
@@ -112,6 +116,7 @@ def print_numpy(plan: Plan) -> str:
         "comment": _comment,
         "expression": expression,
         "statements": _statements,
+        "assigned": _assigned,
         "unpack": _unpack,
         "number": number,
         "moments": _moments,
@@ -120,9 +125,9 @@ def print_numpy(plan: Plan) -> str:
     }
     entries = 4 * len(plan.parities) * plan.rungs + sum(e.rows * e.columns for e in plan.edges)
     return render(
-        "solver.py.jinja",
+        "numpy",
         filters,
-        plan=plan,
+        **plan.common_slots,
         chunk_paths=max(2, _CHUNK_ENTRIES // entries) if plan.spans else 8192,
         interleaves=any(len(edge.ladders) > 1 for edge in plan.edges),
         ladder_arguments=[edge.b for edge in plan.edges for _ in edge.ladders],

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from mbked.derive.constants import constant
 from mbked.derive.model import Definition
 from mbked.derive.parameters import Parameters, derive_parameters
 
@@ -18,12 +19,13 @@ GRAZING_DECAY = sp.Symbol("grazing_decay", positive=True)
 ERROR = sp.Symbol("error", positive=True)
 
 # benchmarks/survey_generated.py measures how well these cover the true error.
-_TAIL_SAFETY = 6
-_FASTEST_DECAY = sp.Rational(1, 5)
-_SPREAD_SAFETY = sp.Float(5e5)  # so that within 0.001 dB, two targets agree to 1e-9
-_TABLE_ERROR = sp.Float(2e-12)
-_PHASE_ERROR = sp.Float(4e-15)
-_UNDERFLOW = sp.Float(1e-140)  # the squares of smaller terms vanish
+_TAIL_SAFETY = constant("TAIL_SAFETY", 6, "on the chain's geometric tail")
+_FASTEST_DECAY = constant("FASTEST_DECAY", 0.2, "a faster fall from block to block is not trusted")
+_SPREAD_SAFETY = constant("SPREAD_SAFETY", 5e5, "on rounding, so that two targets agree to 1e-9")
+_TABLE_ERROR = constant("TABLE_ERROR", 2e-12, "relative, in the chain's moments")
+PHASE_ERROR = constant("PHASE_ERROR", 4e-15, "relative rounding of a phase")
+UNDERFLOW = constant("UNDERFLOW", 1e-140, "the squares of smaller terms vanish")
+_LEAST_WEIGHT = constant("LEAST_WEIGHT", 1e-300, "a weight of 0 would hide a diverging series")
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,13 @@ class Outcome:
     grazing_decays: list[Definition]  # one for each inner span
     span_error: list[Definition]  # ends with one span's share of ERROR
     field: list[Definition]  # the field, its magnitude, and its error's share of that
+    ray_field: list[Definition]  # the same from the rays, whose SERIES is already normalised
     decibels: list[Definition]  # loss_db and error_db, from those two
 
 
 def guard_weight(weight: sp.Expr) -> sp.Expr:
     """A weight that underflowed to zero would make a diverging series look finished."""
-    return weight + sp.Float(1e-300)
+    return weight + _LEAST_WEIGHT
 
 
 def _block_powers(order: int) -> int:
@@ -74,10 +77,10 @@ def derive_outcome(parameters: Parameters, order: int) -> Outcome:
 
     # A geometric tail, infinite unless the terms are falling. A fall steeper than at grazing is
     # not trusted: it may be a dip between two waves that interfere.
-    observed = sp.Min(1, LAST / (PREVIOUS + _UNDERFLOW**2))
+    observed = sp.Min(1, LAST / (PREVIOUS + UNDERFLOW**2))
     rounding = _SPREAD_SAFETY * abs(SPAN_SUM - SERIES) + _TABLE_ERROR * ALL
-    phase_error = _PHASE_ERROR * (abs(phase) + parameters.tilt_phase)
-    relative_error = (ERROR + _UNDERFLOW) / size + _UNDERFLOW**2 / norm + phase_error + _TABLE_ERROR
+    phase_error = PHASE_ERROR * (abs(phase) + parameters.tilt_phase)
+    relative_error = (ERROR + UNDERFLOW) / size + UNDERFLOW**2 / norm + phase_error + _TABLE_ERROR
     return Outcome(
         grazing_decays=_grazing_decays(parameters, order),
         span_error=[
@@ -90,6 +93,13 @@ def derive_outcome(parameters: Parameters, order: int) -> Outcome:
             Definition(share, sp.Min(1, relative_error, evaluate=False)),
             Definition(sp.Symbol("field"), sp.sqrt(norm) * SERIES * sp.exp(-sp.I * phase)),
             Definition(strength, sp.sqrt(norm) * size),
+        ],
+        ray_field=[
+            Definition(share, sp.Min(1, ERROR / size, evaluate=False)),
+            Definition(
+                sp.Symbol("field"), SERIES * sp.exp(-sp.I * sp.Symbol("phase_rad", real=True))
+            ),
+            Definition(strength, size),
         ],
         decibels=[
             Definition(loss_db, -decibels(strength)),

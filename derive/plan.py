@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import sympy as sp
 
 from mbked._core.spec import SolverSpec
+from mbked.derive import model
 from mbked.derive.chain import Chain, Joint
-from mbked.derive.expansion import SpanSeries
+from mbked.derive.expansion import SpanSeries, exact
 from mbked.derive.model import Definition
 from mbked.derive.moments import MomentTable, derive_moment_table
 from mbked.derive.outcome import Outcome, derive_outcome, guard_weight, tail_blocks
 from mbked.derive.parameters import Parameters
+from mbked.derive.rays import Rays
 
+_TOLERANCE_DB = 0.001
 COEFFICIENT = sp.Symbol("coefficient")  # a span's series coefficient for one power
 
 
@@ -59,6 +62,20 @@ class Plan:
     kinds: list[SpanKind]
     table: MomentTable
     outcome: Outcome
+    rays: Rays
+
+    @property
+    def kernel(self) -> sp.Expr:
+        return model.whole_kernel()
+
+    @property
+    def common_slots(self) -> dict[str, object]:
+        return {
+            "plan": self,
+            "tolerance_db": _TOLERANCE_DB,
+            "tolerance": f"{(1 - 10 ** (-_TOLERANCE_DB / 20)) * (1 - 1e-4):.5g}",
+            "reflections": [exact(g) for g in (0j, 0j, *self.spec.reflections, 0j)],
+        }
 
     @property
     def rungs(self) -> int:
@@ -97,7 +114,7 @@ def _edge_plan(number: int, joint: Joint, parameters: Parameters, first_ladder: 
     )
 
 
-def make_plan(spec: SolverSpec, parameters: Parameters, chain: Chain) -> Plan:
+def make_plan(spec: SolverSpec, parameters: Parameters, chain: Chain, rays: Rays) -> Plan:
     edges: list[EdgePlan] = []
     for number, joint in enumerate(chain.joints, start=1):
         edges.append(_edge_plan(number, joint, parameters, edges[-1].ladders.stop if edges else 0))
@@ -119,4 +136,4 @@ def make_plan(spec: SolverSpec, parameters: Parameters, chain: Chain) -> Plan:
     )
     table = derive_moment_table(highest, parameters.rotation)
     outcome = derive_outcome(parameters, spec.order)
-    return Plan(spec, parameters, edges, spans, list(kinds.values()), table, outcome)
+    return Plan(spec, parameters, edges, spans, list(kinds.values()), table, outcome, rays)

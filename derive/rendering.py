@@ -1,12 +1,16 @@
 """Fill a target's template, and keep its lines short."""
 
+import re
 import textwrap
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from mbked.derive.constants import constants_in
+
 LINE_LENGTH = 100
+_CONSTANTS = "<constants>"
 
 
 def wrap(text: str, indent: int) -> str:
@@ -25,11 +29,16 @@ def listed(items: Iterable[object], indent: int) -> str:
     return wrap(" ".join(f"{item}," for item in items), indent)
 
 
+def prose(text: str, indent: int) -> str:
+    """A formula for a comment, where the imaginary unit is written i."""
+    return wrap(re.sub(r"\bI\b", "i", str(text)), indent)
+
+
 def _prefixed(number: int, prefix: str) -> str:
     return f"{prefix}{number}"
 
 
-def render(template: str, filters: dict[str, Callable[..., Any]], **slots: object) -> str:
+def render(target: str, filters: dict[str, Callable[..., Any]], **slots: object) -> str:
     environment = Environment(
         loader=PackageLoader("mbked.templates", ""),
         undefined=StrictUndefined,
@@ -37,5 +46,8 @@ def render(template: str, filters: dict[str, Callable[..., Any]], **slots: objec
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(filters, wrap=wrap, listed=listed, prefixed=_prefixed)
-    return environment.get_template(template).render(**slots)
+    environment.filters.update(filters, wrap=wrap, prose=prose, listed=listed, prefixed=_prefixed)
+    # The constants stand above the text that uses them, so they are filled in last.
+    text = environment.get_template(f"{target}/solver.jinja").render(constants=_CONSTANTS, **slots)
+    defined = environment.get_template(f"{target}/constants.jinja").render(used=constants_in(text))
+    return text.replace(_CONSTANTS, defined.rstrip("\n"))

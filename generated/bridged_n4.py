@@ -1,11 +1,22 @@
-"""Diffraction loss over 4 knife edge(s): bridged_n4.
+"""Diffraction loss over 4 knife edge(s): bridged_n4. Call `solve`.
 
 Generated; do not edit. It needs NumPy and SciPy alone. To write it again:
 
     mbked codegen 4 --order 47
 
-Operations for one path:
-      126 real operations for the geometry
+The field is an integral over the height at each edge, of one Fresnel kernel for each span:
+
+    sqrt(2)*sqrt(i)*sqrt(k)*(G*exp(-2*i*k*x*x'/r) + 1)*exp(-i*k*(r*slope - x +
+    x')**2/(2*r))/(2*sqrt(pi)*sqrt(r))
+
+Expanding the terms that join two edges leaves one moment T_m(beta) for each edge, the integral of
+u^m exp(-u^2 - 2 beta u) / sqrt(pi) over u >= 0, with beta = b (sqrt(2)/2 + sqrt(2)*i/2).
+The sum is then a chain of Hankel matrices. It converges unless an edge lies far below its
+neighbours, where b is well under 0. Such paths are summed over rays instead: hops from top to top,
+joined at edges that all have b >= 0. `mbked derive` shows both derivations.
+
+Operations for one path by the chain:
+      127 real operations for the geometry
         4 erfc values
       188 recurrence steps
      2376 complex multiply-adds along the chain
@@ -22,52 +33,18 @@ from scipy.special import erfcx
 __all__ = ["EDGES", "ORDER", "TOLERANCE_DB", "Result", "solve"]
 
 Array = NDArray[Any]
+Table = dict[str, Array]  # named columns of equal length
 
 EDGES = 4
-ORDER = 47  # highest power kept on each span
+ORDER = 47  # highest power kept on each span of the chain
 TOLERANCE_DB = 0.001
-_CHUNK_PATHS = 304
 
 
-@dataclass(frozen=True)
-class Result:
-    """Scalars for one path; for a batch, arrays of the batch's shape."""
-
-    field: Any  # complex, relative to free space
-    loss_db: Any
-    error_db: Any  # estimated numerical error, phase included; infinite where the series failed
-
-
-def solve(distances_m: ArrayLike, heights_m: ArrayLike, frequency_hz: ArrayLike) -> Result:
-    """Solve paths of 6 points on the last axis, antennas first and last.
-
-    Leading axes and the frequency broadcast. Bad input raises ValueError, and an error_db
-    above TOLERANCE_DB gives a RuntimeWarning.
-    """
-    distances, heights, frequency, shape = _checked(distances_m, heights_m, frequency_hz)
-    if shape:
-        result = Result(np.empty(shape, complex), np.empty(shape), np.empty(shape))
-        outputs = result.field, result.loss_db, result.error_db
-        _solve_in_chunks(distances, heights, frequency, *outputs)
-    else:
-        result = Result(*_solve_rows(distances, heights, frequency[()]))
-    failed = np.count_nonzero(result.error_db > TOLERANCE_DB)
-    if failed:
-        warnings.warn(
-            f"the series of order {ORDER} missed {TOLERANCE_DB} dB on {failed} path(s): "
-            "see error_db, or use mbked.solve, which handles any geometry",
-            RuntimeWarning,
-            stacklevel=2,
-        )
-    return result
-
-
-@np.errstate(all="ignore")  # an overflow ends as an infinite error_db
 def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tuple[Any, Any, Any]:
-    """One path, or one path a row. beta_n is b_n turned into the complex plane."""
+    """The chain, for one path or one path a row. beta_n is b_n turned into the complex plane."""
     d0_m, d1_m, d2_m, d3_m, d4_m, d5_m = distances_m.T
     h0_m, h1_m, h2_m, h3_m, h4_m, h5_m = heights_m.T
-    k = np.pi*frequency_hz/149896229
+    k = 2*np.pi*frequency_hz/SPEED_OF_LIGHT_M_S
     length_m = -d0_m + d5_m
     tilt = (-h0_m + h5_m)/length_m
     r1_m = -d0_m + d1_m
@@ -116,15 +93,15 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     # Outward: left_n is all that lies before span n, for each power on that span.
     left1 = table[0][..., :24]
-    weights1 = BRIDGE_COEFFICIENTS*alpha1[..., None]**BRIDGE_POWERS + 1e-300
+    weights1 = BRIDGE_COEFFICIENTS*alpha1[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
 
     edge2 = _hankel(table[1], 1, (24, 24), (1, 1))
     left2 = _contract(edge2.swapaxes(-1, -2), weights1*left1)
-    weights2 = BRIDGE_COEFFICIENTS*alpha2[..., None]**BRIDGE_POWERS + 1e-300
+    weights2 = BRIDGE_COEFFICIENTS*alpha2[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
 
     edge3 = _hankel(table[2], 1, (24, 24), (1, 1))
     left3 = _contract(edge3.swapaxes(-1, -2), weights2*left2)
-    weights3 = BRIDGE_COEFFICIENTS*alpha3[..., None]**BRIDGE_POWERS + 1e-300
+    weights3 = BRIDGE_COEFFICIENTS*alpha3[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
 
     # Back: right_n is span n's weight and all that lies after it.
     right3 = weights3*table[3][..., :24]
@@ -154,8 +131,8 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     size = abs(series)
     share = (
-        np.fmin(1, 2e-15*k*length_m*tilt**2 + 4e-15*abs(phase4_rad) + 2e-12 + (error + 1e-140)/size
-        + 1e-280/norm4)
+        np.fmin(1, PHASE_ERROR*(k*length_m*tilt**2/2 + abs(phase4_rad)) + TABLE_ERROR +
+        UNDERFLOW**2/norm4 + (UNDERFLOW + error)/size)
     )
     field = np.sqrt(norm4)*series*np.exp(-1j*phase4_rad)
     strength = np.sqrt(norm4)*size
@@ -168,10 +145,348 @@ def _series_error(series: Any, span_sum: Array, blocks: Array, grazing_decay: Ar
     """Each span's neglected tail and the rounding that its sum shows, added over the spans."""
     sizes = np.sqrt(blocks)
     all_terms, previous_block, last_block = sizes[..., 0], sizes[..., 1], sizes[..., 2]
-    decay = np.fmax(1/5, np.fmax(grazing_decay, np.fmin(1, last_block/(previous_block + 1e-280))))
-    tail = 6*decay**2*previous_block/abs(decay - 1)
-    span_error = 2e-12*all_terms + tail + 500000*abs(series - span_sum)
+    decay = (
+        np.fmax(FASTEST_DECAY, np.fmax(grazing_decay, np.fmin(1, last_block/(UNDERFLOW**2 +
+        previous_block))))
+    )
+    tail = TAIL_SAFETY*decay**2*previous_block/abs(decay - 1)
+    span_error = SPREAD_SAFETY*abs(series - span_sum) + TABLE_ERROR*all_terms + tail
     return span_error.sum(0)
+
+
+def _solve_rays(distances_m: Array, heights_m: Array, frequency_hz: Array) -> tuple[Any, Any, Any]:
+    """The sum over rays, one path a row. A path that is given up has an infinite error_db."""
+    span_m, slope = _spans(distances_m, heights_m)
+    k = 2*np.pi*frequency_hz/SPEED_OF_LIGHT_M_S
+    length_m = path_m = distances_m[:, -1] - distances_m[:, 0]
+    tilt = (heights_m[:, -1] - heights_m[:, 0])/path_m
+    slope -= tilt
+    tilt_phase = k*length_m*tilt**2/2
+    span_phases = k*slope**2*span_m/2
+    slope, next_slope = slope[:-1], slope[1:]
+    turns = -next_slope + slope
+    turning = abs(turns).sum(0)
+    scale = turning + 1/(np.sqrt(k)*np.sqrt(path_m))
+    nudge = NUDGE*scale
+    margin = 4*TIE*scale
+    rounding = PHASE_ERROR*(k*path_m*scale**2 + tilt_phase) + RAY_TABLE_ERROR
+    # Values come from the true turns, and every decision from nudged ones, which have no ties.
+    both_turns = np.zeros((EDGES + 2, k.size, 2))
+    both_turns[1:-1, :, 0], both_turns[1:-1, :, 1] = turns, turns + NUDGES[:, None]*nudge
+    hops = _find_hops(span_m, both_turns, k, margin)
+
+    series, error = np.zeros(k.size, complex), np.full(k.size, np.inf)
+    for group in _groups(hops, k.size):
+        _sum_within_tolerance(group, k, path_m, rounding, series, error)
+    size, phase_rad = abs(series), span_phases.sum(0)
+    share = np.fmin(1, error/size)
+    field = series*np.exp(-1j*phase_rad)
+    strength = size
+    loss_db = -20*np.log(strength)/np.log(10)
+    error_db = -20*np.log(1 - share)/np.log(10)
+    return field, loss_db, error_db
+
+
+def _sum_rays(hops: Table, pairs: Table, sizes: Array) -> Array:
+    """Each hop's power 0, summed over all the chains that lead to it. Hop h has sizes[h] powers."""
+    offsets = sizes.cumsum() - sizes
+    entries = np.zeros(sizes.sum() + 1, complex)  # the last takes what overhangs a short hop
+    entries[offsets] = hops["launch"]
+    weights = _hop_weights(hops, sizes, offsets)
+    first, second, k = pairs["first"], pairs["second"], hops["k"][pairs["first"]]
+    before_m, after_m = hops["length_m"][first], hops["length_m"][second]
+    angle, flip = pairs["angle"], pairs["flip"]
+    width_m = np.sqrt(2*after_m*before_m/(k*(after_m + before_m)))
+    b = angle*flip*k*width_m/2
+    into = flip*width_m*(np.sqrt(k)/np.sqrt(before_m))
+    onto = flip*width_m*(np.sqrt(k)/np.sqrt(after_m))
+    factor = np.sqrt(2)*onto/2
+
+    def places(which: Array) -> Array:
+        powers = np.arange(sizes[which].max())[:, None]
+        return np.where(powers < sizes[which], offsets[which] + powers, -1)
+
+    # An edge at a time, and on it the pairs of like size together.
+    likeness = np.frexp(np.maximum(sizes[first], sizes[second]) - 0.5)[1]
+    keys = hops["start"][second]*MAX_POWERS + likeness
+    order = keys.argsort(kind="stable")
+    for part in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if order.size else ():
+        sources, targets = places(first[part]), places(second[part])
+        moments = _ray_moments(b[part], len(sources) + len(targets) - 1)
+        arriving = entries[sources]*weights[sources]*_powers(factor[part], into[part], len(sources))
+        leaving = np.zeros(targets.shape, complex)
+        for power, values in enumerate(arriving):
+            leaving += values*moments[power:power + len(targets)]
+        leaving *= _powers(1, onto[part], len(targets))
+        np.add.at(entries, targets.ravel(), leaving.ravel())
+        entries[-1] = 0
+    return np.asarray(entries[offsets]*weights[offsets])
+
+
+def _hop_weights(hops: Table, sizes: Array, offsets: Array) -> Array:
+    """The coefficient of each power of each hop, with its gain and phase."""
+    weights = np.zeros(sizes.sum() + 1, complex)
+    gain, phase_rad, bridge = hops["gain"], hops["phase_rad"], hops["bridge"]
+    weight = gain*np.exp(-1j*phase_rad)
+    by_parity = bridge + 1, 1 - bridge
+    active = np.arange(sizes.size)
+    for p in range(sizes.max()):
+        has_power = sizes[active] > p
+        active, weight = active[has_power], weight[has_power]
+        weights[offsets[active] + p] = weight*by_parity[p % 2][active]
+        parity = hops["parity"][active]
+        weight = parity*weight/(p + 1)
+    return weights
+
+
+def _powers(first: Any, ratio: Array, count: int) -> Array:
+    powers = np.empty((count, ratio.size))
+    powers[0], powers[1:] = first, ratio
+    return np.multiply.accumulate(powers, out=powers)
+
+
+def _find_hops(spans_m: Array, turns: Array, k: Array, margin: Array) -> Table:
+    """Shoot a fan of rays from each top. Every later top splits the beam that meets it."""
+    count, found = k.size, []
+    hop_counts, beams = np.zeros(count), _fans(np.arange(0), 0)
+    for end in range(1, EDGES + 2):
+        beams = _joined([beams, _fans(np.flatnonzero(hop_counts <= MAX_HOPS), end - 1)])
+        path, side, is_fan = beams["path"], beams["side"], beams["start"] == end - 1
+        length_m, offset_m, jump, energy_m = (beams[name] for name in _SUMS)
+        span_m, turn = spans_m[end - 1, path, None], turns[end - 1, path]*~is_fan[:, None]
+        next_jump = jump + side*turn
+        next_length_m = length_m + span_m
+        next_offset_m = next_jump*span_m + offset_m
+        next_energy_m = energy_m + next_jump**2*span_m/2
+        length_m, offset_m, jump, energy_m = next_length_m, next_offset_m, next_jump, next_energy_m
+        beams.update(zip(_SUMS, (length_m, offset_m, jump, energy_m), strict=True))
+        aims = -offset_m/length_m
+        aim, low, high = aims[:, 1], beams["low"], beams["high"]
+        is_clear = np.minimum(abs(aim - low), abs(aim - high)) > margin[path]
+        hop_counts[path[~is_clear]] = np.inf  # still tied
+
+        found.append(_hops_to(end, _picked(beams, (low < aim) & (aim < high)), turns[end], k))
+        hop_counts += np.bincount(found[-1]["path"], minlength=count)
+        beams["aim"] = aim
+        if REFLECTIONS[end]:
+            mirrored = _picked(beams, ~is_fan)
+            mirrored["side"] *= -1
+            mirrored["gain"] *= REFLECTIONS[end]
+            beams = _joined([beams, mirrored])
+        aim, is_above = beams.pop("aim"), beams["side"][:, 0] > 0
+        beams["low"] = np.where(is_above, np.maximum(beams["low"], aim), beams["low"])
+        beams["high"] = np.where(is_above, beams["high"], np.minimum(beams["high"], aim))
+        is_wanted = hop_counts[beams["path"]] <= MAX_HOPS
+        beams = _picked(beams, (beams["low"] < beams["high"]) & is_wanted)
+    hops = _joined(found)
+    return _picked(hops, hop_counts[hops["path"]] <= MAX_HOPS)
+
+
+def _fans(paths: Array, start: int) -> Table:
+    """Every slope from one top. The running sums have a column for each of the two geometries."""
+    count = paths.size
+    return {name: np.zeros((count, 2)) for name in _SUMS} | {
+        "path": paths, "start": np.full(count, start), "side": np.ones((count, 1)),
+        "low": np.full(count, -np.inf), "high": np.full(count, np.inf),
+        "gain": np.ones(count, complex),
+    }
+
+
+def _hops_to(end: int, beams: Table, turns: Array, wavenumbers: Array) -> Table:
+    """Each beam's ray to a top, with its images in a bridge at either end.
+
+    Between neighbours the image is part of the same hop, as its `bridge`.
+    """
+    first_gain, last_gain = REFLECTIONS[beams["start"] + 1], REFLECTIONS[end]
+    is_long = beams["start"] < end - 1
+    has_first, has_last = is_long & (first_gain != 0), is_long & (last_gain != 0)
+    kind, row = np.nonzero([np.ones_like(is_long), has_first, has_last, has_first & has_last])
+    is_first, is_last = kind % 2 == 1, kind >= 2
+    first_image, last_image = (np.where(flag, -1, 1)[:, None] for flag in (is_first, is_last))
+    length_m, offset_m, jump, energy_m = (beams[name][row] for name in _SUMS)
+    path, side = beams["path"][row], beams["side"][row]
+    k = wavenumbers[path, None]
+    leave = first_image*offset_m/length_m
+    arrive = last_image*side*(jump - offset_m/length_m)
+    parity = first_image*last_image*side
+    phase_rad = k*(-energy_m + offset_m**2/(2*length_m))
+    gain = np.where(is_first, first_gain[row], 1)*np.where(is_last, last_gain, 1)
+    return {
+        "path": path, "start": beams["start"][row], "end": np.full(row.size, end), "k": k[:, 0],
+        "length_m": length_m[:, 0], "leave": leave, "arrive": arrive + turns[path],
+        "parity": parity[:, 0], "phase_rad": phase_rad[:, 0], "gain": gain*beams["gain"][row],
+        "bridge": np.where(is_long[row], 0, last_gain),
+    }
+
+
+def _groups(hops: Table, count: int) -> list[Table]:
+    """The hops of a few paths at a time, less any path with too many pairs."""
+    starts, ends = (hops[name]*count + hops["path"] for name in ("start", "end"))
+    meeting = np.bincount(ends, minlength=(EDGES + 2)*count)[starts]
+    pair_counts = np.bincount(hops["path"], meeting, count)
+    is_kept = pair_counts <= MAX_PAIRS
+    numbers = np.where(is_kept, (pair_counts*is_kept).cumsum()//_RAY_PAIRS, -1)[hops["path"]]
+    order = starts.argsort(kind="stable")
+    return [_picked(hops, order[numbers[order] == n]) for n in np.unique(numbers) if n >= 0]
+
+
+def _find_pairs(hops: Table, count: int) -> Table:
+    """Every hop that arrives at an edge with every one that leaves it, edge by edge."""
+    starts, ends = (hops[name]*count + hops["path"] for name in ("start", "end"))
+    arrivals = np.bincount(ends, minlength=(EDGES + 2)*count)
+    meeting = arrivals[starts]
+    second = np.arange(starts.size).repeat(meeting)
+    shifts = (arrivals.cumsum() - arrivals)[starts] - (meeting.cumsum() - meeting)
+    first = ends.argsort(kind="stable")[shifts[second] + np.arange(second.size)]
+    angle, nudged = (hops["arrive"][:, n][first] + hops["leave"][:, n][second] for n in (0, 1))
+    return {"first": first, "second": second, "angle": angle, "flip": np.copysign(1, nudged)}
+
+
+def _picked(table: Table, which: Array) -> Table:
+    rows = np.flatnonzero(which) if which.dtype == bool else which
+    return {name: values.take(rows, 0) for name, values in table.items()}
+
+
+def _joined(tables: list[Table]) -> Table:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+_SUMS = ("length_m", "offset_m", "jump", "energy_m")
+
+
+def _sum_within_tolerance(
+    hops: Table, k: Array, path_m: Array, rounding: Array, series: Array, errors: Array
+) -> None:
+    """Fill `series` and `errors` for the hops' paths. Each hop or pair may cost an allowance."""
+    count, path, length_m = k.size, hops["path"], hops["length_m"]
+    whole_m, path_m = path_m, path_m[path]
+    launch = np.sqrt(path_m/length_m)
+    hops["launch"] = np.where(hops["start"] == 0, launch, 0)
+    pairs, is_last = _find_pairs(hops, count), hops["end"] == EDGES + 1
+    _weigh(hops, pairs, whole_m)
+    bound = np.bincount(path, hops["weight"]*is_last, count)
+    hop_count = np.bincount(path, minlength=count)
+    allowance = BRIDGE_SHARE**3*FIRST_SHARE*TOLERANCE*bound/(RAY_SAFETY*hop_count)
+
+    is_open, pair_path = hop_count > 0, path[pairs["first"]]
+    for _ in range(ATTEMPTS):
+        is_dropped = pairs["weight"] < allowance[pair_path]
+        kept = _picked(pairs, ~is_dropped & is_open[pair_path])
+        sizes, tails = _hop_sizes(hops, kept, allowance[path])
+        is_stuck = tails > allowance[path]
+        stuck = np.bincount(path, np.where(is_stuck, tails, 0), count)
+        spared = np.bincount(path, np.where(is_stuck, 0, tails), count)
+        spared += np.bincount(pair_path, pairs["weight"]*is_dropped, count)
+        is_open &= ~(stuck > HOPELESS*bound) & (np.bincount(path, sizes, count) <= MAX_ENTRIES)
+
+        sums = _sum_paths(hops, kept, sizes, is_open)
+        size = abs(sums)
+        is_checked = is_open & (RAY_SAFETY*stuck > RETRY_SHARE*TOLERANCE*size)
+        if is_checked.any():
+            shorter = np.where(is_stuck, SHORT_POWERS, sizes)
+            change = abs(_sum_paths(hops, kept, shorter, is_checked) - sums)
+            checked = np.fmax(LEAST_STUCK*stuck, np.fmin(stuck, SHORT_SAFETY*change))
+            stuck = np.where(is_checked, checked, stuck)
+        error = RAY_SAFETY*(spared + stuck) + UNDERFLOW + bound*rounding
+        excess = (
+            np.fmin(-TOLERANCE*size + error, RAY_SAFETY*spared + TOLERANCE*(RAY_SAFETY*spared +
+            size) - error)
+        )
+        series[is_open], errors[is_open] = sums[is_open], error[is_open]
+        is_open &= excess > 0
+        if not is_open.any():
+            break
+        allowance = RETRY_SHARE*TOLERANCE*allowance*size/error
+
+
+def _sum_paths(hops: Table, pairs: Table, sizes: Array, is_wanted: Array) -> Array:
+    path, is_last = hops["path"], hops["end"] == EDGES + 1
+    pairs = _picked(pairs, is_wanted[path[pairs["first"]]])
+    fields = _sum_rays(hops, pairs, np.where(is_wanted[path], sizes, 1))
+    sums = np.zeros(is_wanted.size, complex)
+    np.add.at(sums, path[is_last], fields[is_last])
+    return sums
+
+
+def _weigh(hops: Table, pairs: Table, paths_m: Array) -> None:
+    """Bound what passes through each hop and pair, and the reach that shows past each end."""
+    k, length_m, bridge = hops["k"], hops["length_m"], hops["bridge"]
+    floor = np.sqrt(abs(bridge + 1))
+    rise = np.sqrt(2*k/length_m)
+    cap = np.fmax(1, floor)
+    rise, gains = rise*(bridge != 0), abs(hops["gain"])
+    behind_m, ahead_m = np.zeros((2, length_m.size))
+    lit, seen = hops["launch"]*gains, 1.0*(hops["end"] == EDGES + 1)
+    cuts = np.searchsorted(hops["start"][pairs["second"]], np.arange(1, EDGES + 2))
+    edges = [slice(cuts[n], cuts[n + 1]) for n in range(EDGES)]
+    bounds = np.empty(cuts[-1])
+    for edge in edges:
+        first, second, angle = pairs["first"][edge], pairs["second"][edge], pairs["angle"][edge]
+        k, path_m = hops["k"][first], paths_m[hops["path"][first]]
+        before_m, after_m = behind_m[first] + length_m[first], length_m[second]
+        floor_in, rise_in, cap_in = floor[first], rise[first], cap[first]
+        floor_out, rise_out, cap_out = floor[second], rise[second], cap[second]
+        b_squared = after_m*angle**2*before_m*k/(2*(after_m + before_m))
+        kept_m = before_m/(1 + b_squared/PINNED)
+        extent_m = np.sqrt(2/(angle**2*k**2 + k/path_m))
+        bound = (
+            np.sqrt(before_m)*np.fmin(cap_in, extent_m*rise_in + floor_in)*np.fmin(cap_out,
+            extent_m*rise_out + floor_out)/(np.sqrt(after_m + before_m)*np.sqrt(4*np.pi*b_squared +
+            1))
+        )
+        bounds[edge] = bound*gains[second]
+        np.add.at(lit, second, lit[first]*bounds[edge])
+        np.maximum.at(behind_m, second, kept_m)
+    for edge in reversed(edges):
+        first, second, angle = pairs["first"][edge], pairs["second"][edge], pairs["angle"][edge]
+        k, before_m, after_m = hops["k"][first], ahead_m[second] + length_m[second], length_m[first]
+        b_squared = after_m*angle**2*before_m*k/(2*(after_m + before_m))
+        kept_m = before_m/(1 + b_squared/PINNED)
+        np.add.at(seen, first, seen[second]*bounds[edge])
+        np.maximum.at(ahead_m, first, kept_m)
+    hops.update(weight=lit*seen, behind_m=behind_m, ahead_m=ahead_m)
+    pairs["weight"] = lit[pairs["first"]]*bounds*seen[pairs["second"]]
+
+
+def _hop_sizes(hops: Table, pairs: Table, allowances: Array) -> tuple[Array, Array]:
+    """The fewest powers for each hop, two at a time, and a bound on the rest."""
+    least = np.full((2, allowances.size), np.inf)  # the gentlest bend at each hop's start and end
+    np.minimum.at(least[0], pairs["second"], abs(pairs["angle"]))
+    np.minimum.at(least[1], pairs["first"], abs(pairs["angle"]))
+    sizes, tails = np.ones(allowances.size, int), np.zeros(allowances.size)
+    active = np.flatnonzero(least.max(0) < np.inf)
+    k, after_m, bridge = hops["k"][active], hops["length_m"][active], hops["bridge"][active]
+    angle, before_m = least[:, active], np.array([hops["behind_m"], hops["ahead_m"]])[:, active]
+    width_m = np.sqrt(2*after_m*before_m/(k*(after_m + before_m)))
+    b = angle*k*width_m/2
+    even, odd = abs(bridge + 1), abs(1 - bridge)
+    fixed = np.array([k, after_m, *width_m, *b, even, odd])
+    term, total = np.ones(active.size), np.zeros(active.size)
+    ratio = _term_ratio(0.5, *fixed[:6])
+    for size in range(2, MAX_POWERS + 1, 2):
+        total = term*(even + odd*ratio) + total
+        term = ratio**2*term
+        ratio = _term_ratio(size + 0.5, *fixed[:6])
+        tail = term*(even + odd*ratio)/(total*np.fmax(UNDERFLOW, 1 - ratio**2))
+        sizes[active], tails[active] = size, tail*hops["weight"][active]
+        more = np.flatnonzero(tails[active] > allowances[active])
+        if not more.size:
+            break
+        active, fixed = active[more], fixed[:, more]
+        term, total, ratio, (even, odd) = term[more], total[more], ratio[more], fixed[6:]
+    return sizes, tails
+
+
+def _term_ratio(
+    power: float, k: Array, length_m: Array,
+    start_width_m: Array, end_width_m: Array, start_b: Array, end_b: Array,
+) -> Any:
+    spread = np.sqrt(2*power + 4)
+    ratio = (
+        end_width_m*k*start_width_m*(power + 2)**2/(length_m*(power + 1)*np.fmax(2*end_b,
+        np.sqrt(2)*end_b/2 + spread)*np.fmax(2*start_b, spread + np.sqrt(2)*start_b/2))
+    )
+    return ratio
 
 
 def _moment_table(arguments: Array) -> Array:
@@ -246,6 +561,146 @@ def _blocks(size: int, previous: slice, last: slice) -> Array:
     return picks.repeat(2, axis=0)
 
 
+def _ray_moments(b: Array, count: int) -> Array:
+    """T_m for m < count and b >= 0, as [m, pair]: upward while that keeps its digits."""
+    is_upward = b*b*(count - 1) <= 25
+    if is_upward.all() or not is_upward.any():
+        return _climbed(b, count) if is_upward[0] else _descended(b, count)
+    moments = np.empty((count, b.size), complex)
+    moments[:, is_upward] = _climbed(b[is_upward], count)
+    moments[:, ~is_upward] = _descended(b[~is_upward], count)
+    return moments
+
+
+def _climbed(b: Array, count: int) -> Array:
+    beta = np.sqrt(2)*b*(1 + 1j)/2
+    below = erfcx(beta)/2
+    here = -below*beta + 1/(2*np.sqrt(np.pi))
+    moments = [below, here]
+    for m in range(1, count - 1):
+        below, here = here, below*m/2 - beta*here
+        moments.append(here)
+    return np.array(moments[:count])
+
+
+def _descended(b: Array, count: int) -> Array:
+    top = count + 6
+    beta = np.sqrt(2)*b*(1 + 1j)/2
+    stretch = 2*b + np.sqrt(2*top)
+    shrink = 1/stretch
+    near = 2*beta*shrink
+    far = 2*shrink**2
+    s = np.sqrt(1j*b**2 + 2*top + 1)
+    inverse = 1/s
+    t = beta*inverse
+    w = inverse**2
+    above = (
+        s*stretch*(-t/2 + w*(t/4 + w*(-5*t**2/16 + w*(t*(15*t**2/16 - 9/16) + w*(t**2*(221/64 -
+        1105*t**2/256) - 19/64)) + 1/8)) + 1/2)/(top + 1)
+    )
+    moments, here = np.empty((top, b.size), complex), np.ones(b.size)
+    for m in range(top, 0, -1):
+        above, here = here, above*far*(m + 1) + here*near
+        moments[m - 1] = here
+    scale = stretch/(2*np.sqrt(np.pi)*(above + beta*here*stretch))
+    moments = moments[:count]
+    moments[1:] *= np.multiply.accumulate(_scale_step(np.arange(count - 1)[:, None], shrink))
+    moments *= scale
+    return moments
+
+
+def _scale_step(m: Array, shrink: Array) -> Any:
+    return shrink*(m + 1)
+
+
+@dataclass(frozen=True)
+class Result:
+    """Scalars for one path; for a batch, arrays of the batch's shape."""
+
+    field: Any  # complex, relative to free space
+    loss_db: Any
+    error_db: Any  # estimated numerical error, phase included; infinite where the series failed
+
+
+def solve(distances_m: ArrayLike, heights_m: ArrayLike, frequency_hz: ArrayLike) -> Result:
+    """Solve paths of 6 points on the last axis, antennas first and last.
+
+    Leading axes and the frequency broadcast. Bad input raises ValueError, and an error_db
+    above TOLERANCE_DB gives a RuntimeWarning.
+    """
+    distances, heights, frequency, shape = _checked(distances_m, heights_m, frequency_hz)
+    if shape:
+        result = Result(np.empty(shape, complex), np.empty(shape), np.empty(shape))
+        outputs = result.field, result.loss_db, result.error_db
+        _solve_in_chunks(distances, heights, frequency, *outputs)
+    else:
+        result = Result(*_solve_one(distances, heights, frequency[()]))
+    failed = np.count_nonzero(result.error_db > TOLERANCE_DB)
+    if failed:
+        warnings.warn(
+            f"the series missed {TOLERANCE_DB} dB on {failed} path(s): "
+            "see error_db, or use mbked.solve, which handles any geometry",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+@np.errstate(all="ignore")  # an overflow ends as an infinite error_db
+def _solve_one(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tuple[Any, ...]:
+    if _suits_chain(distances_m, heights_m, frequency_hz):
+        answer = _solve_rows(distances_m, heights_m, frequency_hz)
+        if answer[2] <= TOLERANCE_DB:
+            return answer
+    answers = _solve_any(distances_m[None], heights_m[None], frequency_hz[None])
+    return tuple(values[0] for values in answers)
+
+
+def _suits_chain(distances_m: Array, heights_m: Array, frequency_hz: Any) -> Any:
+    spans_m, slopes = _spans(distances_m, heights_m)
+    before_m, after_m, slope, next_slope = spans_m[:-1], spans_m[1:], slopes[:-1], slopes[1:]
+    k = 2*np.pi*frequency_hz/SPEED_OF_LIGHT_M_S
+    angle = -next_slope + slope
+    width_m = np.sqrt(2*after_m*before_m/(k*(after_m + before_m)))
+    b = angle*k*width_m/2
+    b, next_b, width_m, next_width_m = b[:-1], b[1:], width_m[:-1], width_m[1:]
+    span_m = spans_m[1:-1]
+    alpha = k*next_width_m*width_m/(2*span_m)
+    loads = (
+        alpha**2*(np.fmax(0, -b)**2 + 3*np.fmax(0, -b)*np.fmax(0, -next_b) + np.fmax(0, -next_b)**2
+        + 1)/(1 - alpha)**2
+    )
+    return loads.max(0) <= CHAIN_LOAD
+
+
+def _spans(distances_m: Array, heights_m: Array) -> tuple[Array, Array]:
+    """Lengths and slopes, as [span, path]."""
+    distances_m, heights_m = distances_m.T, heights_m.T
+    spans_m = np.subtract(distances_m[1:], distances_m[:-1], order="C")
+    return spans_m, np.subtract(heights_m[1:], heights_m[:-1], order="C")/spans_m
+
+
+def _solve_any(*paths: Array) -> list[Array]:
+    """The chain where it suits, then the rays, and the chain for any that the rays gave up."""
+    count, suits = len(paths[0]), _suits_chain(*paths)
+    answers = [np.empty(count, complex), np.empty(count), np.full(count, np.inf)]
+    for solver, step, wanted in (
+        (_solve_rows, _CHUNK_PATHS, suits),
+        (_solve_rays, _RAY_PATHS, True),
+        (_solve_rows, _CHUNK_PATHS, ~suits),
+    ):
+        rows = np.flatnonzero(wanted & (answers[2] > TOLERANCE_DB))
+        for start in range(0, rows.size, step):
+            part = rows[start:start + step]
+            found = solver(*(values[part] for values in paths))
+            rival_db = answers[2][part]
+            is_better = found[2] < rival_db if solver is _solve_rays else found[2] <= rival_db
+            for kept, values in zip(answers, found, strict=True):
+                kept[part[is_better]] = values[is_better]
+    return answers
+
+
+@np.errstate(all="ignore")
 def _solve_in_chunks(
     distances_m: Array, heights_m: Array, frequency_hz: Array,
     field: Array, loss_db: Array, error_db: Array,
@@ -258,9 +713,9 @@ def _solve_in_chunks(
     # Freeing one large block stops glibc from handing each chunk's memory back to the system,
     # which would double the time.
     np.empty(30_000_000, np.uint8)
-    for start in range(0, field.size, _CHUNK_PATHS):
-        rows = np.unravel_index(np.arange(start, min(start + _CHUNK_PATHS, field.size)), shape)
-        answers = _solve_rows(distances_m[rows], heights_m[rows], frequency_hz[rows])
+    for start in range(0, field.size, _CHOICE_PATHS):
+        rows = np.unravel_index(np.arange(start, min(start + _CHOICE_PATHS, field.size)), shape)
+        answers = _solve_any(distances_m[rows], heights_m[rows], frequency_hz[rows])
         field[rows], loss_db[rows], error_db[rows] = answers
 
 
@@ -305,6 +760,41 @@ def _require(ok: Array, name: str, values: Array, rule: str) -> None:
         index = [int(i) for i in np.unravel_index(ok.argmin(), ok.shape)]
         raise ValueError(f"{name} must {rule}, but {name}{index or ''} is {values[tuple(index)]}")
 
+
+BRIDGE_SHARE = 0.7  # which each bridge multiplies
+FASTEST_DECAY = 0.2  # a faster fall from block to block is not trusted
+FIRST_SHARE = 0.2  # of the bound: a first guess at the field
+HOPELESS = 0.01  # of the bound: with more error, the rays are not summed
+LEAST_STUCK = 0.003  # of their bound, however small that change
+LEAST_WEIGHT = 1e-300  # a weight of 0 would hide a diverging series
+NUDGE = 1e-07  # moves each turn by this share of them all, to settle ties
+PHASE_ERROR = 4e-15  # relative rounding of a phase
+PINNED = 8.0  # the b^2 at which an edge hides half of what lies behind it
+RAY_SAFETY = 2.0  # on the rays' bounds
+RAY_TABLE_ERROR = 1e-09  # relative, in the rays' moments
+RETRY_SHARE = 0.3  # of the tolerance, which a second sum aims at
+SHORT_SAFETY = 3.0  # on the change from cutting the longest hops short
+SPEED_OF_LIGHT_M_S = 299792458.0  # exact, by definition
+SPREAD_SAFETY = 500000.0  # on rounding, so that two targets agree to 1e-9
+TABLE_ERROR = 2e-12  # relative, in the chain's moments
+TAIL_SAFETY = 6.0  # on the chain's geometric tail
+TIE = 2e-15  # slopes closer than this share, for each edge, are still tied
+UNDERFLOW = 1e-140  # the squares of smaller terms vanish
+_CHUNK_PATHS = 304
+_CHOICE_PATHS, _RAY_PATHS, _RAY_PAIRS = 8192, 512, 60_000  # at a time, which bounds the memory
+CHAIN_LOAD = 11.75  # past this, edges lie too deep for the chain
+TOLERANCE = 0.00011511  # TOLERANCE_DB, as a share of the field
+# A path that needs more than these is given up.
+MAX_HOPS, MAX_PAIRS, MAX_POWERS, MAX_ENTRIES = 256, 1024, 128, 4096
+SHORT_POWERS, ATTEMPTS = 96, 3
+
+# For the span that ends at each point.
+REFLECTIONS = np.array([
+    0.0, 0.0, -1.0, -1.0, -1.0, 0.0,
+], complex)
+NUDGES = np.array([
+    0.7071067811865476, 0.8660254037844386, 0.7453559924999299, 0.8819171036881969,
+])
 
 # Constants, rounded once from exact values.
 

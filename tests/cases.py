@@ -5,6 +5,7 @@ import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -93,3 +94,21 @@ def shared_profile(name):
 
 def points(profile):
     return np.column_stack([profile.distances_m, profile.ground_m]).round(6).tolist()
+
+
+def exact_moments(b, count):
+    """Upward in mpmath, with more digits than that can lose."""
+    with mpmath.workdps(60 + 7 * count):
+        beta = mpmath.mpf(b) * mpmath.expjpi(0.25)
+        t = [mpmath.exp(beta**2) * mpmath.erfc(beta) / 2]
+        t.append(1 / (2 * mpmath.sqrt(mpmath.pi)) - beta * t[0])
+        for m in range(1, count - 1):
+            t.append(m * t[m - 1] / 2 - beta * t[m])
+        return np.array([complex(value) for value in t])
+
+
+def close_edges(edges):
+    """Two of them stand 10 cm apart, where no series converges."""
+    distances_m, heights_m, frequency_hz = in_line(edges)
+    distances_m[2] = distances_m[1] + 0.1
+    return distances_m, heights_m, frequency_hz

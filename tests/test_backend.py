@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from cases import gentle_path
+from cases import close_edges, gentle_path
 
 import mbked
 from mbked._edges import planner
@@ -61,7 +61,9 @@ def test_result_is_the_same_for_any_threads_order_and_layout(compiler):
 
 def test_paths_that_the_series_misses_go_to_the_general_solver(compiler):
     d, h, f = gentle_path(5)
-    result = mbked.solve(d, [h, h - [0, 0, 300, 300, 0, 0, 0]], f, backend="c")
+    close_m, level_m, _ = close_edges(5)
+    with pytest.warns(mbked.ModelWarning):
+        result = mbked.solve([d, close_m], [h, level_m], f, backend="c")
     assert result.method.tolist() == ["generated", "general"]
 
 

@@ -1,11 +1,12 @@
 """The C file as someone embedding it would use it."""
 
+import re
 import shutil
 import subprocess
 
 import numpy as np
 import pytest
-from cases import ROOT, error_db, gentle_path, path_with, solve_with
+from cases import ROOT, close_edges, error_db, gentle_path, path_with, solve_with
 
 from mbked._core.spec import shipped_specs, solver_spec
 from mbked._edges.native.kernels import load_kernel
@@ -42,11 +43,15 @@ def test_c_agrees_with_numpy(spec):
     ],
     ids=lambda spec: spec.name,
 )
-def test_compiles_cleanly(spec, compiler, tmp_path):
-    (tmp_path / "solver.c").write_text(generate(spec, "c"))
-    subprocess.run(
-        [*compiler, "-std=c99", "-pedantic", *STRICT, "-c", "solver.c"], cwd=tmp_path, check=True
-    )
+def test_compiles_cleanly_within_its_stated_stack(spec, compiler, tmp_path):
+    source = generate(spec, "c")
+    (tmp_path / "solver.c").write_text(source)
+    flags = ["-std=c99", "-pedantic", *STRICT, "-fstack-usage"]
+    subprocess.run([*compiler, *flags, "-c", "solver.c"], cwd=tmp_path, check=True)
+    frames = [line.split("\t") for line in (tmp_path / "solver.su").read_text().splitlines()]
+    chain = sum(int(size) for name, size, _ in frames if name.endswith("solve_chain"))
+    rays = sum(int(size) for name, size, _ in frames if re.search("ray|hop", name.split(":")[-1]))
+    assert max(chain, rays) < 1000 * int(re.search(r"(\d+) kB of stack", source)[1]) <= 1_030_000
 
 
 def test_example_under_the_sanitizers(compiler, tmp_path):
@@ -84,7 +89,8 @@ def test_links_from_cpp(compiler, tmp_path):
 def test_status_names_each_bad_path_and_spares_the_rest():
     d, h, f = gentle_path(2)
     d, h, f = np.tile(d, (6, 1)), np.tile(h, (6, 1)), np.full(6, f)
-    d[1, 2], h[2, 3], f[3], h[4, 1:3] = d[1, 1], np.nan, 0, -900
+    d[1, 2], h[2, 3], f[3] = d[1, 1], np.nan, 0
+    d[4], h[4], _ = close_edges(2)
     field, loss_db, errors_db, status = (
         np.empty(6, complex),
         np.empty(6),

@@ -70,6 +70,7 @@ def test_check_finds_edited_missing_and_extra_files(mbked_command):
 
 def test_derive(mbked_command):
     assert "equation (18)" in mbked_command("derive", 3).stdout
+    assert "next_offset_m = next_jump*span_m + offset_m" in mbked_command("derive", 2).stdout
     assert r"\alpha_{3}" in mbked_command("derive", 4, "--latex").stdout
 
 

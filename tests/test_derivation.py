@@ -86,6 +86,7 @@ def test_three_edges_give_equations_18_and_19():
 def test_changing_the_model_changes_the_solver(monkeypatch):
     """The opposite time convention must give the conjugate field."""
     spec, path = solver_spec(3, order=45), gentle_path(3)
+    path = path[0], [path[1], path[1] - [0, 0, 300, 0, 0]], path[2]  # by the chain, and by rays
     usual = numpy_solver.__wrapped__(spec).solve(*path).field
     kernel = model.span_kernel
 
@@ -96,5 +97,5 @@ def test_changing_the_model_changes_the_solver(monkeypatch):
 
     monkeypatch.setattr(model, "span_kernel", conjugate_kernel)
     changed = numpy_solver.__wrapped__(spec).solve(*path).field
-    assert abs(usual.imag) > abs(usual) / 10
+    assert all(abs(usual.imag) > abs(usual) / 10)
     assert changed == pytest.approx(usual.conjugate(), rel=1e-12)

@@ -8,7 +8,7 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import pytest
-from cases import error_db, gentle_path, in_line
+from cases import close_edges, error_db, exact_moments, gentle_path
 
 from mbked._core.spec import MAX_ORDER, shipped_specs, solver_spec
 from mbked._edges.solvers import numpy_solver
@@ -16,17 +16,6 @@ from mbked.derive.compiler import generate
 from mbked.generated import bridged_n5, knife_n2
 
 SIZES = [0, 1e-9, 0.01, 0.1, 0.4, 1, 2.5, 6, 15, 40, 200, 1000]
-
-
-def exact_moments(b, count):
-    """Upward in mpmath, with more digits than that can lose."""
-    with mpmath.workdps(60 + 7 * count):
-        beta = mpmath.mpf(b) * mpmath.expjpi(0.25)
-        t = [mpmath.exp(beta**2) * mpmath.erfc(beta) / 2]
-        t.append(1 / (2 * mpmath.sqrt(mpmath.pi)) - beta * t[0])
-        for m in range(1, count - 1):
-            t.append(m * t[m - 1] / 2 - beta * t[m])
-        return np.array([complex(value) for value in t])
 
 
 def test_the_oracle_is_the_integral():
@@ -103,7 +92,5 @@ def test_batch_broadcasts_across_chunks():
 
 
 def test_failure_warns():
-    distances_m, heights_m, frequency_hz = in_line(5)
-    heights_m[2:4] = -500
     with pytest.warns(RuntimeWarning, match="missed 0.001 dB on 1 path"):
-        assert bridged_n5.solve(distances_m, heights_m, frequency_hz).error_db > 0.001
+        assert bridged_n5.solve(*close_edges(5)).error_db > 0.001

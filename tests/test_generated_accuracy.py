@@ -11,12 +11,14 @@ from cases import (
     UNEQUAL_PATH,
     error_db,
     gentle_path,
+    ignoring,
     in_line,
     path_with,
     solve_with,
 )
 from scipy.special import erfc
 
+import mbked
 from mbked import reference
 from mbked._core.spec import shipped_specs, solver_spec
 from mbked._edges.paper import DISTANCES_M, paper_heights_m
@@ -105,11 +107,24 @@ def test_quadrature_cases_are_right_or_flagged(solver):
     [
         ([-1e5, 1, 1], [1e3] * 4, {}),  # the table overflows upward
         ([1, 1e6, 1], [1e3] * 4, {}),  # and downward
-        ([-62.62, 5.16, 65.77], [473, 4155, 815, 1427], {"order": 150}),  # the weights underflow
         ([0, 0, 0], [1e4, 1e4, 0.1, 1e4], {}),  # small terms that hardly fall
-        ([-4, -4, 1], [1e3] * 4, {"order": 150}),  # the terms cancel
         ([1, 1, 1], [1e3] * 4, {"order": 1}),  # too few terms to judge by
     ],
 )
 def test_known_traps_are_flagged(solver, b, spans_m, options):
     assert solver(3, **options)(*path_with(b, spans_m)).error_db > 0.001
+
+
+@pytest.mark.parametrize(
+    ("b", "spans_m"),
+    [
+        ([-62.62, 5.16, 65.77], [473, 4155, 815, 1427]),  # the chain's weights underflow
+        ([-4, -4, 1], [1e3] * 4),  # its terms cancel
+    ],
+)
+def test_the_chains_traps_are_answered_by_rays(solver, b, spans_m):
+    path = path_with(b, spans_m)
+    result = solver(3, order=150)(*path)
+    with ignoring(mbked.ModelWarning):
+        expected = mbked.solve(*path, method="general", tolerance_db=1e-7).field
+    assert error_db(result.field, expected) <= result.error_db < 0.001

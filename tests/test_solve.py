@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import EDGE_CASES, error_db, gentle_path, in_line, path_with
+from cases import EDGE_CASES, close_edges, error_db, gentle_path, in_line, path_with
 from scipy.special import erfc
 
 import mbked
@@ -61,16 +61,15 @@ def test_loss_is_finite_where_the_field_underflows():
 
 
 def test_batch_is_split_between_the_solvers():
-    d, easy, f = gentle_path(5)
-    hard = easy - [0, 0, 300, 300, 0, 0, 0]
-    heights_m = np.array([easy, hard] * 10).reshape(10, 2, 7)
-    result = mbked.solve(d, heights_m, np.full((10, 1), f))
+    paths = gentle_path(5), close_edges(5)
+    distances_m, heights_m, (f, _) = zip(*paths, strict=True)
+    result = mbked.solve(distances_m, heights_m, np.full((10, 1), f))
     assert result.method.tolist() == [["generated", "general"]] * 10
-    for column, heights in enumerate((easy, hard)):
-        alone = mbked.solve(d, heights, f)
+    for column, path in enumerate(paths):
+        alone = mbked.solve(*path)
         assert alone.method == result.method[0, column]
         assert error_db(result.field[:, column], alone.field).max() < 1e-9
-    assert mbked.solve(d, np.zeros((0, 7)), f).method.shape == (0,)
+    assert mbked.solve(distances_m[0], np.zeros((0, 7)), f).method.shape == (0,)
 
 
 def test_generates_only_where_it_pays(monkeypatch):
@@ -90,7 +89,7 @@ def test_unmet_tolerance_gives_the_best_value_and_one_warning():
     assert len(caught) == 1
     assert error_db(result.field, 1 / 5) <= result.error_db < 1e-9
     with pytest.warns(mbked.AccuracyWarning):
-        assert mbked.solve(*path_with([-5, -5], [1e3] * 3), method="generated").error_db > 0.001
+        assert mbked.solve(*close_edges(2), method="generated").error_db > 0.001
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,10 @@ from mbked._edges.native.kernels import load_kernel
 from mbked._edges.solvers import is_shipped, solve_with_numpy
 
 _SAMPLE_PATHS = 16
+_FEW_PATHS = 3  # the general solver does this many in the fixed time of NumPy's rays
+_RAY_TOLERANCE_DB = 0.001  # what the rays aim at
+_RAY_BRIDGES = 12  # with more, real ridges have too many rays
+_RAY_ENTRIES = 2000  # what NumPy's rays cost on real ridges, over the square of the edges
 _GENERATION_EDGES = 10_000  # the general solver does this many edges in the time to generate
 _BUILD_ENTRIES = 2e9  # NumPy gets through this many matrix entries in the time to build in C
 _BLOCK_EDGES = 5_000  # are sized before any is solved, so that a refusal comes at once
@@ -129,16 +133,19 @@ def _choose_series(
     if kernel is None:
         if method == "auto" and not _series_pays(paths, spec, tolerance_db):
             return None
-        if backend == "auto" and _repays_a_build(paths, spec):
+        if backend == "auto" and _repays_a_build(paths, spec, tolerance_db):
             with suppress(CompilerError):
                 kernel = load_kernel(spec, build=True)
     return partial(solve_with_c, kernel, workers) if kernel else partial(solve_with_numpy, spec)
 
 
-def _repays_a_build(paths: Paths, spec: SolverSpec) -> bool:
+def _repays_a_build(paths: Paths, spec: SolverSpec, tolerance_db: float) -> bool:
     sizes = [(spec.order + 1) // (2 if g in (-1, 1) else 1) for g in spec.reflections]
-    entries = sum(rows * (columns + 30) for rows, columns in pairwise([*sizes, 0]))
-    return paths.count * entries >= _BUILD_ENTRIES
+    chain = sum(rows * (columns + 30) for rows, columns in pairwise([*sizes, 0]))
+    rays = _RAY_ENTRIES * spec.edges**2 if spec.reflections else 0
+    if paths.count * chain < _BUILD_ENTRIES <= paths.count * (chain + rays):
+        chain += round(rays * (1 - _chain_share(paths, spec, tolerance_db)))
+    return paths.count * chain >= _BUILD_ENTRIES
 
 
 def _frame(paths: Paths, spec: SolverSpec, index: int) -> Frame:
@@ -149,22 +156,23 @@ def _frame(paths: Paths, spec: SolverSpec, index: int) -> Frame:
 
 def _series_pays(paths: Paths, spec: SolverSpec, tolerance_db: float) -> bool:
     """Whether the paths that the series is likely to solve repay the attempt on all of them."""
-    at_hand = is_shipped(spec)
-    if at_hand and (spec.edges == 1 or paths.count > _SAMPLE_PATHS):
-        return True  # in a batch, a wasted attempt costs about 1% of the general solver
-    if not at_hand and paths.count * spec.edges < _GENERATION_EDGES:
+    if is_shipped(spec):
+        # In a batch, a wasted attempt costs a few percent of the general solver.
+        is_batch = spec.edges == 1 or paths.count > _FEW_PATHS
+        return is_batch or _chain_share(paths, spec, tolerance_db) > 0
+    if paths.count * spec.edges < _GENERATION_EDGES:
         return False
-    sample = list(range(paths.count)) if at_hand else _sample(paths.count)
+    if tolerance_db >= _RAY_TOLERANCE_DB and np.count_nonzero(spec.reflections) <= _RAY_BRIDGES:
+        return True
+    return _chain_share(paths, spec, tolerance_db) * paths.count * spec.edges >= _GENERATION_EDGES
+
+
+def _chain_share(paths: Paths, spec: SolverSpec, tolerance_db: float) -> float:
+    """Of a seeded sample. An evenly spaced one would pick one column of a sweep."""
+    sample = Random(0).sample(range(paths.count), min(paths.count, _SAMPLE_PATHS))
     nepers = tolerance_nepers(tolerance_db)
-    likely = (series_order(_frame(paths, spec, index), nepers) <= spec.order for index in sample)
-    if at_hand:
-        return any(likely)
-    return sum(likely) / _SAMPLE_PATHS * paths.count * spec.edges >= _GENERATION_EDGES
-
-
-def _sample(count: int) -> list[int]:
-    """Seeded, and not evenly spaced, which would pick one column of a sweep."""
-    return Random(0).choices(range(count), k=_SAMPLE_PATHS)
+    orders = [series_order(_frame(paths, spec, index), nepers) for index in sample]
+    return sum(order <= spec.order for order in orders) / len(orders)
 
 
 def _solve_generally(

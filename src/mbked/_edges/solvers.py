@@ -44,7 +44,7 @@ def solve_with_numpy(spec: SolverSpec, paths: Paths, answers: Answers) -> None:
     solver = numpy_solver(spec)
     if paths.count == 1:
         distances_m, heights_m, frequency_hz = paths.one(0)
-        answers.store(0, *solver._solve_rows(distances_m, heights_m, np.float64(frequency_hz)))
+        answers.store(0, *solver._solve_one(distances_m, heights_m, np.float64(frequency_hz)))
     else:
         outputs = [values.reshape(paths.shape) for values in answers]
         solver._solve_in_chunks(paths.distances_m, paths.heights_m, paths.frequency_hz, *outputs)

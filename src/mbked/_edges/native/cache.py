@@ -29,7 +29,7 @@ def _generator() -> str:
     """With the spec, this fixes the C source, and it is far quicker to hash than to run."""
     folders = (Path(package.__path__[0]) for package in (derive, templates))
     files = sorted(
-        path for folder in folders for path in folder.iterdir() if path.suffix in (".py", ".jinja")
+        path for folder in folders for path in folder.rglob("*") if path.suffix in (".py", ".jinja")
     )
     return _digest(b"".join(path.read_bytes() for path in files))
 
