@@ -16,7 +16,7 @@ from scipy.special import wofz
 _ARGUMENTS = np.linspace(-3, 3, 100_000) * np.exp(0.75j * np.pi)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Timing:
     seconds: float
     w: float
@@ -80,4 +80,5 @@ def row(name: str, timing: Timing, per: tuple[float, str], error_db: float, note
     w = timing.w / per[0]
     cost = f"{w:,.0f}" if w >= 100 else f"{w:.3g}"
     time = f"{timing.seconds / (scale or 1e-6):.3g} {unit}"
-    print(f"| {name} | {time} | {cost} W {per[1]} | {error_db:.2g} | {note} |", flush=True)
+    error = "" if np.isnan(error_db) else f"{error_db:.2g}"
+    print(f"| {name} | {time} | {cost} W {per[1]} | {error} | {note} |", flush=True)

@@ -6,6 +6,7 @@ import warnings
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
     import edges
+    import links
     import ridges
     import srtm
     import terrain
@@ -22,3 +23,4 @@ if __name__ == "__main__":
     terrain.terrain()
     if srtm.TILE.exists():
         terrain.radials()
+        links.links()

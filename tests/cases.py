@@ -84,12 +84,26 @@ def solve_with(target, spec, *path):
     return Answers(*(values.reshape(paths.shape)[()] for values in answers))
 
 
-def shared_profile(name):
-    """Real terrain files may not be redistributed, so they are read from beside the checkout."""
-    path = ROOT.parent / "shared/profiles" / name
+def shared_file(name):
+    """Real data may not be redistributed, so it is read from beside the checkout."""
+    path = ROOT.parent / "shared" / name
     if not path.exists():
-        pytest.skip(f"{name} is not in ../shared/profiles")
+        pytest.skip(f"{name} is not in ../shared")
     return path
+
+
+def shared_profile(name):
+    return shared_file(f"profiles/{name}")
+
+
+def srtm_heights_m(name="N44W072.hgt"):
+    return np.fromfile(shared_file(f"dem/{name}"), ">i2").reshape(1201, 1201).astype(float)
+
+
+def srtm_profile(seed):
+    """28 km, running south through the White Mountains."""
+    row, column = np.random.default_rng(seed).integers(500, 900, 2)
+    return 92.6 * np.arange(300), srtm_heights_m()[row : row + 300, column]
 
 
 def points(profile):

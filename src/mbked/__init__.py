@@ -3,16 +3,19 @@
 from mbked import approximations, reference
 from mbked._core.results import AccuracyWarning, ModelWarning, ProfileResult, Result
 from mbked._edges.planner import solve
+from mbked._prediction.link import Prediction, predict
 from mbked._reader.profile import Profile, read_profile
 from mbked._terrain.solver import solve_profile
 
 __all__ = [
     "AccuracyWarning",
     "ModelWarning",
+    "Prediction",
     "Profile",
     "ProfileResult",
     "Result",
     "approximations",
+    "predict",
     "read_profile",
     "reference",
     "solve",

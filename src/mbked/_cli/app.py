@@ -9,6 +9,7 @@ import typer
 
 from mbked._cli.codegen import codegen, derive
 from mbked._cli.edges import edges
+from mbked._cli.link import link
 from mbked._cli.output import say
 from mbked._cli.paper import paper
 from mbked._cli.profile import profile
@@ -19,7 +20,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (profile, edges, codegen, derive, paper):
+for command in (link, profile, edges, codegen, derive, paper):
     app.command()(command)
 
 

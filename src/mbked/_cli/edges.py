@@ -65,7 +65,7 @@ def edges(
         from mbked._plots.path import edges_figure
 
         bridged = np.array(span_reflections(edge_count, *pattern)) != 0
-        title = plot_title(file, frequency_hz, result.loss_db, result.error_db, tolerance)
+        title = plot_title(file.name, frequency_hz, result.loss_db, result.error_db, tolerance)
         save_figure(edges_figure(*path, bridged, title), plot)
     if as_json:
         print_json(asdict(result), shortcuts_db)

@@ -20,6 +20,14 @@ Bridges = Annotated[
 Reflection = Annotated[
     str, Option(help="The bridges' coefficient, such as -0.8+0.1j; or one a span, with commas.")
 ]
+Frequency = Annotated[
+    str | None, Option(help="With its unit, as in 98.2MHz; by default an SG3 file's own.")
+]
+Mast = Annotated[float | None, Option(help="In metres; by default an SG3 file's own.")]
+AboveSeaLevel = Annotated[
+    bool, Option("--above-sea-level", help="The heights given are not above ground.")
+]
+KFactor = Annotated[str, Option(help="The earth's radius over 6371 km; inf is flat.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Tolerance = Annotated[float, Option(help="The numerical error allowed, in dB.")]
 Plot = Annotated[Path | None, Option(help="Draw the path to a .png, .svg or .pdf file.")]

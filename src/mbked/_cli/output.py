@@ -49,12 +49,12 @@ def write_text(path: Path, text: str) -> None:
 
 
 def plot_title(
-    file: Path, frequency_hz: float, loss_db: float, error_db: float, tolerance_db: float
+    name: str, frequency_hz: float, loss_db: float, error_db: float = 0, tolerance_db: float = 0
 ) -> str:
     """A figure travels without the warnings, so it carries its own."""
     caveat = f" (not converged: error {error_db:.2g} dB)" if error_db > tolerance_db else ""
-    where = f"{_printable(file.name)} at {frequency_hz / 1e6:g} MHz"
-    return f"{where}: {loss_db:.2f} dB relative to free space{caveat}"
+    where = f"{_printable(name)} at {frequency_hz / 1e6:g} MHz"
+    return f"{where}: {loss_db:.{2 if tolerance_db else 1}f} dB relative to free space{caveat}"
 
 
 def print_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:

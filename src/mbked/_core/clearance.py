@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mbked._core.geometry import Array
 from mbked._core.link import Link
 
 CLEAR_RADII = 0.6  # ITU-R P.526: with this much of the first Fresnel zone free, nothing diffracts
+_OBSTACLES = 3
+_OBSTACLE_DIP = 0.2  # of a summit's depth, or of 3 radii: the dip that parts it from another
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 1001)[1:-1])) / 2  # closest near the masts
 
 
@@ -26,12 +29,48 @@ class Clearance:
         return "line of sight, but not clear" if self.line_of_sight else "blocked"
 
 
-def least_clearance(link: Link) -> Clearance:
+@dataclass(frozen=True)
+class Obstacle:
+    distance_m: float
+    ground_m: float
+    above_line_m: float  # the straight line between the antennas
+
+
+def _intrusions(link: Link) -> tuple[Array, Array, Array]:
+    """At places in order: their distances, the ground's height above the line, and the radii."""
     length_m, (tx_m, rx_m) = link.length_m, link.tops_m[[0, -1]]
     inner = (link.distances_m > 0) & (link.distances_m < length_m)
     distances_m = np.append(link.distances_m[inner], _SHARES * length_m)
     ground_m = np.append(link.ground_m[inner], link.ground_at_m(_SHARES * length_m))
-    shares = distances_m / length_m
+    order = distances_m.argsort(kind="stable")
+    shares = distances_m[order] / length_m
     zones_m = np.sqrt(2 * np.pi / link.wavenumber * length_m * shares * (1 - shares))
-    radii = (tx_m + shares * (rx_m - tx_m) - ground_m) / zones_m
+    return distances_m[order], ground_m[order] - tx_m - shares * (rx_m - tx_m), zones_m
+
+
+def least_clearance(link: Link) -> Clearance:
+    distances_m, above_m, zones_m = _intrusions(link)
+    radii = -above_m / zones_m
     return Clearance(float(radii.min()), float(distances_m[radii.argmin()]))
+
+
+def main_obstacles(link: Link) -> list[Obstacle]:
+    """The few separate summits that reach deepest into the Fresnel zone, in order of distance."""
+    distances_m, above_m, zones_m = _intrusions(link)
+    depths, found = above_m / zones_m, list[int]()
+    dips = np.full(depths.size, np.inf)  # between each place and the nearest summit found
+    while len(found) < _OBSTACLES:
+        is_apart = (dips >= _OBSTACLE_DIP * np.maximum(depths, 3)) & (depths > -CLEAR_RADII)
+        if not is_apart.any():
+            break
+        found.append(at := int(np.where(is_apart, depths, -np.inf).argmax()))
+        lowest = np.append(
+            np.minimum.accumulate(depths[at::-1])[:0:-1], np.minimum.accumulate(depths[at:])
+        )
+        dips = np.minimum(dips, depths - lowest)
+    elevations_m = above_m + np.interp(distances_m, [0, link.length_m], link.tops_m[[0, -1]])
+    elevations_m -= link.bulge_m(distances_m)
+    return [
+        Obstacle(float(distances_m[at]), float(elevations_m[at]), float(above_m[at]))
+        for at in sorted(found)
+    ]

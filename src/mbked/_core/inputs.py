@@ -95,6 +95,7 @@ def check_paths(
     heights_m: ArrayLike,
     frequency_hz: ArrayLike,
     heights_name: str = "heights_m",
+    walls: bool = False,
 ) -> Paths:
     distances = finite_numbers("distances_m", distances_m)
     heights = finite_numbers(heights_name, heights_m)
@@ -107,7 +108,10 @@ def check_paths(
             f"distances_m and {heights_name} differ in length: "
             f"{distances.shape[-1]} and {heights.shape[-1]} points"
         )
-    require(distances[..., 1:] > distances[..., :-1], "distances_m", distances, "increase", 1)
+    is_rising = distances[..., 1:] > distances[..., :-1]
+    if walls and is_rising.any():
+        is_rising |= distances[..., 1:] == distances[..., :-1]
+    require(is_rising, "distances_m", distances, "increase", 1)
     require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape
@@ -124,8 +128,9 @@ def check_one_path(
     heights_m: ArrayLike,
     frequency_hz: ArrayLike,
     heights_name: str = "heights_m",
+    walls: bool = False,
 ) -> tuple[Array, Array, float]:
-    paths = check_paths(distances_m, heights_m, frequency_hz, heights_name)
+    paths = check_paths(distances_m, heights_m, frequency_hz, heights_name, walls)
     if paths.shape:
         raise ValueError(
             f"distances_m, {heights_name} and frequency_hz must give one path at one frequency, "

@@ -36,14 +36,14 @@ class Link:
     @property
     def ground_m(self) -> Array:
         """The elevations on the earth's bulge, which is zero at both ends."""
-        return np.asarray(self.elevations_m + self._bulge_m(self.distances_m))
+        return np.asarray(self.elevations_m + self.bulge_m(self.distances_m))
 
     def ground_at_m(self, distances_m: Array) -> Array:
         """Between two points the elevation is straight, so the ground follows the earth."""
         elevations_m = np.interp(distances_m, self.distances_m, self.elevations_m)
-        return np.asarray(elevations_m + self._bulge_m(distances_m))
+        return np.asarray(elevations_m + self.bulge_m(distances_m))
 
-    def _bulge_m(self, distances_m: Array) -> Array:
+    def bulge_m(self, distances_m: Array) -> Array:
         return np.asarray(distances_m * (self.length_m - distances_m) / (2 * self.radius_m))
 
     @property
@@ -66,8 +66,12 @@ def check_link(
     rx_height_m: float,
     k_factor: float,
     above_sea_level: bool,
+    walls: bool = False,
 ) -> Link:
-    distances, ground, frequency = check_one_path(distances_m, ground_m, frequency_hz, "ground_m")
+    """With `walls`, a distance may repeat."""
+    distances, ground, frequency = check_one_path(
+        distances_m, ground_m, frequency_hz, "ground_m", walls
+    )
     if distances.size > MAX_PROFILE_POINTS:
         raise ValueError(
             f"distances_m has {distances.size:,} points, past the limit of "

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from math import inf
 
 LONG_RUN_S = 10.0
 _UNSEEN_SHARE = 0.1  # of the bar, kept for work that only the results will call for
@@ -18,7 +19,9 @@ class Pace:
         self,
         report: Callable[[float], None] | None = None,
         announce: Callable[[str], None] | None = None,
+        limit_s: float = inf,
     ) -> None:
+        self._limit_s = limit_s
         self._report = report or (lambda share: None)
         self._announce = announce or (lambda message: None)
         self._share = self._share_per_s = 0.0
@@ -27,6 +30,8 @@ class Pace:
     def expect(self, seconds: float, remedy: str) -> None:
         """Plan this much more work. `remedy` says what would shorten it."""
         self._total_s += seconds
+        if self._total_s > self._limit_s:
+            raise ValueError(f"this would take about {_rounded(self._total_s)}. {remedy}")
         self._share_per_s = (1 - self._share) * (1 - _UNSEEN_SHARE) / max(seconds, 1e-9)
         if self._total_s - self._foretold_s > LONG_RUN_S:
             more = " more" if self._share else ""

@@ -99,7 +99,7 @@ def _outranks_height(best: Sample, other: Sample) -> bool:
         return True
     if best.name.rank == other.name.rank:
         return False
-    is_overhead = best.name.rank == 0 and other.is_above(best) and not best.is_cover_on(other)
+    is_overhead = best.name.rank == 0 and other.follows_above(best) and not best.is_cover_on(other)
     is_line = other.is_constant or (other.is_straight and not best.is_straight)
     return not other.name.is_plain or is_line or other.is_cover_on(best) or is_overhead
 

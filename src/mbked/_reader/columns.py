@@ -22,6 +22,8 @@ class Columns:
     by_role: dict[Role, Column]
     covers: list[Column] = field(default_factory=list)
     step: Column | None = None  # of one cell
+    codes: list[Cell] = field(default_factory=list)  # SG3's, of the cover
+    is_sea: list[bool] = field(default_factory=list)
     bare_ends_m: float = 0  # no cover counts this near either end
     starts_at_receiver: bool = False
     links: tuple[list[Cell], ...] = ()  # columns of MHz, transmitter mast and receiver mast

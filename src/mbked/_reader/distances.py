@@ -48,18 +48,20 @@ def _degrees(column: Column, role: Role) -> Array:
     return np.array(values)
 
 
-def kept_points(distances_m: Array, ground_m: Array, columns: Columns) -> Array:
+def kept_points(distances_m: Array, ground_m: Array, columns: Columns, walls: bool) -> Array:
     """All but those that repeat the point before. A repeat at another height is a wall."""
     if not 0 < distances_m[-1] < np.inf:
         raise ValueError("the distance repeats from the first point to the last, or is not finite")
     repeats = np.diff(distances_m) == 0
     slack_m = 0 if Role.DISTANCE in columns.by_role else _FIX_NOISE_M
-    for index in np.flatnonzero(repeats & (np.abs(np.diff(ground_m)) > slack_m))[:1]:
+    is_wall = repeats & (np.abs(np.diff(ground_m)) > slack_m)
+    repeats &= ~is_wall
+    for index in np.flatnonzero(is_wall & (not walls))[:1]:
         line, _ = columns.by_role[Role.HEIGHT].cells[index + 1]
         raise ValueError(
             f"line {line}: the distance {distances_m[index]:g} m repeats at another height, which "
             "is a vertical wall: the exact solvers need distances that increase, but mbked link "
-            "solves it"
+            "solves it (in Python, walls=True and predict)"
         )
     if repeats.any():
         columns.notes.append(f"left out {repeats.sum()} point(s) at the place of the one before")

@@ -57,11 +57,12 @@ def fill_voids(
 
 def cover_heights_m(
     columns: Columns, mark: str, ground_m: Array, height_unit: str, distances_m: Array
-) -> Array:
-    """The tallest cover at each point, and none at the ends. An empty cell is bare ground."""
-    covers_m = np.zeros(ground_m.size)
+) -> tuple[Array, Array]:
+    """The tallest cover at each point but the ends, and whether it is trees. Empty is bare."""
+    covers_m, is_tree = np.zeros(ground_m.size), np.zeros(ground_m.size, bool)
     for column in columns.covers:
         one_m = _one_cover_m(column, mark, ground_m[1:-1], height_unit)
+        is_tree[1:-1][one_m > covers_m[1:-1]] = column.name.is_trees
         covers_m[1:-1] = np.maximum(covers_m[1:-1], one_m)
     near_m = np.minimum(distances_m, distances_m[-1] - distances_m)
     is_near = near_m < columns.bare_ends_m - 1e-6
@@ -70,7 +71,7 @@ def cover_heights_m(
         columns.notes.append(
             f"cover within {columns.bare_ends_m:g} m of each end was dropped, as in ITU-R P.452"
         )
-    return covers_m
+    return covers_m, is_tree
 
 
 def _one_cover_m(column: Column, mark: str, ground_m: Array, height_unit: str) -> Array:

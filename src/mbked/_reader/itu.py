@@ -8,6 +8,8 @@ from mbked._reader.numbers import is_number
 from mbked._reader.request import Request, resolve_picks
 from mbked._reader.text import Row, Sheet
 
+_SEA_ZONE = "1"
+
 
 def _find(rows: list[Row], start: str) -> int | None:
     pattern = re.compile(rf'["\s]*{re.escape(start)}', re.IGNORECASE)
@@ -62,6 +64,8 @@ def read_sg3(sheet: Sheet, request: Request) -> Columns | None:
     first = _first_point(sheet.rows)
     links = [row for row in _block(sheet.rows, "Measurements") or [] if len(row.cells) > 1]
     columns = _points(points, request, "SG3", cover=3)
+    columns.codes = cells_of(points, 2) if columns.covers else []
+    columns.is_sea = [row.cell(4) == _SEA_ZONE for row in points]
     columns.starts_at_receiver = first == "R"
     columns.links = tuple(cells_of(links, index) for index in (0, 1, 3))
     if not first:
@@ -77,4 +81,6 @@ def read_p2001(sheet: Sheet, request: Request) -> Columns | None:
         return None
     points = [row for row in sheet.rows[keys["points"] + 1 :] if not row.is_comment]
     _check_count(sheet.rows[keys["points"]], points, request)
-    return _points(points, request, "P.2001")
+    columns = _points(points, request, "P.2001")
+    columns.is_sea = [row.cell(2) == _SEA_ZONE for row in points]
+    return columns

@@ -34,6 +34,10 @@ class Name:
         return not _ABSOLUTE.isdisjoint(self.words)
 
     @property
+    def is_trees(self) -> bool:
+        return not _TREES.isdisjoint(self.words)
+
+    @property
     def is_surface(self) -> bool:
         return not _SURFACE.isdisjoint(self.words)
 
@@ -73,8 +77,9 @@ _COORDINATES = {
 }
 _DATUMS = _set("deg degree degrees grad dd decimal wgs gps utm location coord coordinate grid")
 _DATUMS |= _set("n e north east")
-_COVER = _set("cover clutter canopy obstacle obstacles obstruction obstructions tree trees forest")
-_COVER |= _set("building buildings roof vegetation veg bewuchs hindernis baumhohe")
+_TREES = _set("canopy tree trees forest vegetation veg bewuchs baumhohe")
+_COVER = _TREES | _set("cover clutter obstacle obstacles obstruction obstructions hindernis")
+_COVER |= _set("building buildings roof")
 _ABOVE_GROUND = re.compile(r"\b(agl|(above|over|uber) (the |local )?(ground|terrain|grund))\b")
 _SURFACE = _set("surface dsm")
 _ABSOLUTE = _SURFACE | _RANKS[Role.HEIGHT][1] | _set("asl amsl msl sea top altitude plus")

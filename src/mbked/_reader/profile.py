@@ -2,13 +2,14 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
 from mbked._core.geometry import Array
+from mbked._reader.classes import cover_classes
 from mbked._reader.columns import Columns
 from mbked._reader.decimal_mark import decimal_mark
 from mbked._reader.distances import kept_points, read_distances_m
@@ -39,6 +40,9 @@ class Profile:
     """What was filled in or left out."""
     source: str = ""
     """Which columns were used, and in what units."""
+    cover: Array | None = None
+    """This and the heights are the file's own, for `predict`; None if it has none."""
+    cover_heights_m: Array | None = None
 
 
 def read_profile(
@@ -53,6 +57,7 @@ def read_profile(
     columns: Picks | None = None,
     decimal: str | None = None,
     step_m: float | None = None,
+    walls: bool = False,
 ) -> Profile:
     """Read a table, a workbook, a track, an elevation service's JSON, or an ITU or ITM file.
 
@@ -60,11 +65,12 @@ def read_profile(
     `reverse` serves a file that starts at the receiver. `index` picks one profile of several.
     `columns` is (distance, height), or a dict such as {"lat": 1, "lon": 2, "height": "z"}, by
     name or counting from 1. `decimal` is "point" or "comma". `step_m` spaces bare heights.
+    `walls` lets a distance repeat at another height, which only `predict` accepts.
     A fault in the file, or more than one fair reading of it, raises ValueError.
     """
     units = distance_unit, height_unit
     return read_as(
-        path, Request(*units, clutter, reverse, fill_voids, index, columns, decimal, step_m)
+        path, Request(*units, clutter, reverse, fill_voids, index, columns, decimal, step_m, walls)
     )
 
 
@@ -91,21 +97,23 @@ def _profile(sheet: Sheet, columns: Columns, request: Request) -> Profile:
     ground_m = heights * METRES_PER_UNIT[height_unit]
     void = find_voids(heights, METRES_PER_UNIT[height_unit], request)
     fill_voids(ground_m, void, distances_m, columns, request)
-    kept = kept_points(distances_m, ground_m, columns)
+    kept = kept_points(distances_m, ground_m, columns, request.walls)
     _doubt_units(distances_m, ground_m, columns)
     if request.is_terrain:
         check_terrain(distances_m, ground_m, columns)
 
     _note_covers(columns, request)
+    classes, covers_m = _cover(columns, request, mark, ground_m, height_unit, distances_m)
     if request.clutter:
-        covers_m = cover_heights_m(columns, mark, ground_m, height_unit, distances_m)
-        ground_m += covers_m
-        if not covers_m.any():
+        if covers_m is None or not covers_m.any():
             columns.notes.append("the file has no cover heights, so --clutter added nothing")
+        ground_m, covers_m = ground_m + (0 if covers_m is None else covers_m), None
     link = _link(columns, mark)
-    distances_m, ground_m = distances_m[kept], ground_m[kept]
+    order = np.flatnonzero(kept)
     if request.reverse != columns.starts_at_receiver:
-        distances_m, ground_m = distances_m[-1] - distances_m[::-1], ground_m[::-1].copy()
+        distances_m, order = distances_m[-1] - distances_m, order[::-1]
+    distances_m, ground_m = distances_m[order], ground_m[order]
+    cover = (None if values is None else values[order] for values in (classes, covers_m))
     if columns.starts_at_receiver:
         tx_end, rx_end = ("first", "last") if request.reverse else ("last", "first")
         columns.notes.append(
@@ -114,7 +122,24 @@ def _profile(sheet: Sheet, columns: Columns, request: Request) -> Profile:
             f"(ground {ground_m[-1]:g} m); ITU's own programs differ in this"
         )
     source = _source(sheet, columns, {role: unit for role, (_, unit) in lengths.items()}, request)
-    return Profile(distances_m, ground_m, *link, tuple(columns.notes), source)
+    return Profile(distances_m, ground_m, *link, tuple(columns.notes), source, *cover)
+
+
+def _cover(
+    columns: Columns, request: Request, mark: str, ground_m: Array, unit: str, distances_m: Array
+) -> tuple[Array | None, Array | None]:
+    """Classes and heights. Cells that nobody asked for are not judged."""
+    is_asked = request.clutter or request.keeps_cover
+    try:
+        noted = columns if is_asked else replace(columns, notes=[])
+        covers_m, is_tree = cover_heights_m(noted, mark, ground_m, unit, distances_m)
+    except ValueError:
+        if is_asked:
+            raise
+        return None, None
+    if request.clutter:
+        return None, covers_m
+    return cover_classes(columns, covers_m, is_tree), covers_m if columns.covers else None
 
 
 def _source(sheet: Sheet, columns: Columns, units: dict[Role, str], request: Request) -> str:
@@ -125,7 +150,7 @@ def _source(sheet: Sheet, columns: Columns, units: dict[Role, str], request: Req
     if len(parts) == 1:
         step = f"of {request.step_m:g} m" if request.step_m else f"in {units[Role.DISTANCE]}"
         parts.insert(0, f"distance from a step {step}")
-    for column in columns.covers if request.clutter else ():
+    for column in columns.covers if request.clutter or request.keeps_cover else ():
         parts.append(f"cover from {column.label} in {column.unit or units[Role.HEIGHT]}")
     return (f"{sheet.title}: " if sheet.title else "") + ", ".join(parts)
 
@@ -146,7 +171,7 @@ def _note_covers(columns: Columns, request: Request) -> None:
     filled = [
         c.label for c in columns.covers if any(re.search("[1-9]", t) for _, t in c.cells[1:-1])
     ]
-    if filled and not request.clutter:
+    if filled and not (request.clutter or request.keeps_cover):
         columns.notes.append(
             f"the file's cover heights ({', '.join(filled)}) were left out: --clutter adds them"
         )

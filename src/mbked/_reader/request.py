@@ -29,6 +29,8 @@ class Request:
     columns: Picks | None = None
     decimal: str | None = None
     step_m: float | None = None
+    walls: bool = False  # a distance may repeat at another height
+    keeps_cover: bool = False  # the caller will use cover_heights_m, so they must be sound
     is_terrain: bool = True  # the heights of knife edges may have any datum
 
     def __post_init__(self) -> None:

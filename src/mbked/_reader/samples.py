@@ -119,6 +119,10 @@ class Sample:
     def is_above(self, ground: "Sample") -> bool:
         return not np.any(self.values < ground.values)
 
+    def follows_above(self, ground: "Sample") -> bool:
+        """As the tops of cover do."""
+        return self.is_above(ground) and not np.any(self.values > ground.values + MAX_COVER_M)
+
     def repeats(self, other: "Sample") -> bool:
         """The same values, or the same but for rounding in another unit."""
         slack = 0 if self.unit == other.unit else self._last_digit + other._last_digit

@@ -57,6 +57,7 @@ def read_table(sheet: Sheet, request: Request) -> Columns:
         _find_covers(columns, rows, names, samples, choice)
     if _is_p452(header):
         columns.bare_ends_m = _P452_BARE_M
+        columns.is_sea = [row.cell(3) == "B" for row in rows]
     return columns
 
 

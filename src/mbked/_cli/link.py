@@ -1,0 +1,193 @@
+"""mbked link."""
+
+import warnings
+from dataclasses import asdict, replace
+from typing import Annotated
+
+import numpy as np
+import typer
+from numpy.typing import ArrayLike
+
+from mbked._cli import budget as flags
+from mbked._cli import options
+from mbked._cli.output import (
+    check_destinations,
+    plot_title,
+    print_json,
+    print_table,
+    say,
+    say_how_read,
+    write_text,
+)
+from mbked._cli.path import heading, link_rows, load_link, path_name
+from mbked._core.clearance import least_clearance, main_obstacles
+from mbked._core.files import STANDARD_OUTPUT
+from mbked._core.geometry import Array
+from mbked._core.inputs import one_of
+from mbked._core.link import Link
+from mbked._core.pace import Pace
+from mbked._maps.budget import Budget
+from mbked._plots.saving import save_figure
+from mbked._prediction.cover import CLASSES
+from mbked._prediction.link import Prediction, predict_link
+from mbked._reader.profile import Profile
+from mbked._shortcuts.p526 import delta_bullington
+from mbked._terrain.solver import solve_link
+
+_MIRROR_S, _MIRROR_TOLERANCE_DB = 3.0, 0.1
+_WALL_M = 1e-3  # the thickness that delta-Bullington gives a wall
+_LABELS = {
+    "received_power_dbm": ("Received power", "dBm"),
+    "field_strength_dbuv_m": ("Field strength", "dBµV/m"),
+    "margin_db": ("Margin", "dB"),
+    "delta_bullington_db": ("Delta-Bullington, bare ground", "dB"),
+    "mirror_db": ("Perfect mirror, bare ground", "dB"),
+}
+
+
+def link(
+    context: typer.Context,
+    file: options.File,
+    frequency: options.Frequency = None,
+    tx_height: options.Mast = None,
+    rx_height: options.Mast = None,
+    above_sea_level: options.AboveSeaLevel = False,
+    cover: Annotated[
+        str | None,
+        typer.Option(help="open, forest, water or urban; by default the file's own, or open."),
+    ] = None,
+    k_factor: options.KFactor = "4/3",
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Add delta-Bullington, and the mirror if it is quick.")
+    ] = False,
+    plot: options.Plot = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+    power: flags.Power = None,
+    tx_gain: flags.Gain = None,
+    rx_gain: flags.Gain = None,
+    losses: flags.Losses = None,
+    sensitivity: flags.Sensitivity = None,
+    distance_unit: options.DistanceUnit = None,
+    height_unit: options.HeightUnit = None,
+    clutter: options.Clutter = False,
+    reverse: options.Reverse = False,
+    fill_voids: options.FillVoids = False,
+    index: options.Index = None,
+    columns: options.Columns = None,
+    decimal: options.DecimalMark = None,
+    step: options.Step = None,
+) -> None:
+    """Plan a link: the loss that a receiver will see over real ground."""
+    budget = flags.parse_budget(context)
+    if cover is not None:
+        one_of("--cover", cover, CLASSES)
+    check_destinations(file, plot, csv, as_json)
+    keeps_cover = cover is None or clutter
+    terrain, path = load_link(context, walls=True, clutter=False, keeps_cover=keeps_cover)
+    classes, heights_m = _cover(terrain, cover, keeps_cover)
+    prediction = predict_link(path, classes, heights_m)
+    say_how_read(terrain)
+    if unvalidated := sorted({"water", "urban"}.intersection(np.ravel(classes))):
+        say(f"note: {' and '.join(unvalidated)} cover is not validated against measurements")
+
+    extras = _received(budget, prediction.basic_loss_db, path) | (
+        _rivals_db(path) if compare else {}
+    )
+    if csv:
+        write_text(csv, _along_path_csv(path, prediction, budget))
+    if plot:
+        from mbked._plots.link import link_figure
+
+        title = plot_title(path_name(context), path.frequency_hz, prediction.loss_db)
+        rivals_db = {_LABELS[key][0]: extras[key] for key in list(_LABELS)[3:] if key in extras}
+        save_figure(link_figure(path, prediction, classes, heights_m, rivals_db, title), plot)
+    if as_json:
+        scalars = {key: value for key, value in asdict(prediction).items() if np.ndim(value) == 0}
+        where = {
+            "length_m": path.length_m,
+            "clearance_distance_m": least_clearance(path).distance_m,
+            "obstacles": [asdict(obstacle) for obstacle in main_obstacles(path)],
+        }
+        print_json(scalars | where | extras, {})
+    elif csv != STANDARD_OUTPUT:
+        print_table(heading(path), _rows(path, prediction, classes, extras))
+
+
+def _cover(
+    terrain: Profile, cover: str | None, keeps_cover: bool
+) -> tuple[ArrayLike, Array | None]:
+    heights_m = terrain.cover_heights_m if keeps_cover else None
+    return cover or ("open" if terrain.cover is None else terrain.cover), heights_m
+
+
+def _received(budget: Budget | None, basic_loss_db: float, path: Link) -> dict[str, float]:
+    if budget is None:
+        return {}
+    values = {
+        "received_power_dbm": budget.received_dbm(basic_loss_db),
+        "field_strength_dbuv_m": budget.field_dbuv_m(basic_loss_db, path.frequency_hz),
+    }
+    if budget.sensitivity_dbm is not None:
+        values["margin_db"] = values["received_power_dbm"] - budget.sensitivity_dbm
+    return values
+
+
+def _rivals_db(path: Link) -> dict[str, float]:
+    walls_m = _WALL_M * np.append(0, np.cumsum(np.diff(path.distances_m) == 0))
+    path = replace(path, distances_m=path.distances_m + walls_m)
+    rivals_db = {"delta_bullington_db": delta_bullington(path)}
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            mirror = solve_link(path, _MIRROR_TOLERANCE_DB, Pace(limit_s=_MIRROR_S))
+        if mirror.error_db <= _MIRROR_TOLERANCE_DB:
+            return rivals_db | {"mirror_db": mirror.loss_db}
+    except ValueError:
+        pass
+    say("note: the mirror solution would be slow, and was left out: mbked profile gives it")
+    return rivals_db
+
+
+def _rows(
+    path: Link, prediction: Prediction, classes: ArrayLike, extras: dict[str, float]
+) -> list[tuple[str, str]]:
+    clearance = least_clearance(path)
+    rows = [
+        *link_rows(path),
+        ("Cover", ", ".join(np.unique(classes))),
+        ("Path", clearance.verdict),
+        (
+            "Worst Fresnel clearance",
+            f"{clearance.radii:.2f} radii at {clearance.distance_m / 1000:.2f} km",
+        ),
+    ]
+    for obstacle in main_obstacles(path):
+        side = "above" if obstacle.above_line_m > 0 else "below"
+        place = f"Obstacle at {obstacle.distance_m / 1000:.2f} km, ground {obstacle.ground_m:.0f} m"
+        rows.append((place, f"{abs(obstacle.above_line_m):.1f} m {side} the direct line"))
+    rows += [
+        ("Predicted loss over free space", f"{prediction.loss_db:.1f} dB"),
+        ("Spread (RMS error to expect)", f"{prediction.spread_db:.1f} dB"),
+        ("Free-space loss", f"{prediction.free_space_db:.1f} dB"),
+        ("Basic transmission loss", f"{prediction.basic_loss_db:.1f} dB"),
+    ]
+    return rows + [
+        (_LABELS[key][0], f"{value:.1f} {_LABELS[key][1]}") for key, value in extras.items()
+    ]
+
+
+def _along_path_csv(path: Link, prediction: Prediction, budget: Budget | None) -> str:
+    """A row for each receiver, so none at the transmitter."""
+    away = path.distances_m > 0
+    distances_m, losses_db = path.distances_m[away], prediction.along_path_db[away]
+    basic_db = losses_db + prediction.free_space_db + 20 * np.log10(distances_m / path.length_m)
+    columns = {
+        "distance_m": distances_m,
+        "ground_m": path.elevations_m[away],
+        "loss_db": losses_db.round(3),
+        "basic_loss_db": basic_db.round(3),
+    }
+    if budget:
+        columns["received_power_dbm"] = budget.received_dbm(basic_db).round(3)
+    rows = zip(*columns.values(), strict=True)
+    return "\n".join([",".join(columns), *(",".join(f"{v:.12g}" for v in row) for row in rows), ""])

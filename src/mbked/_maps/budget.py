@@ -1,0 +1,34 @@
+"""From a basic transmission loss to what is received, by ITU-R P.525's conversions."""
+
+from dataclasses import dataclass
+from math import log10, pi
+from typing import TypeVar
+
+from scipy.constants import mu_0
+
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
+
+DIPOLE_DBI = 2.15
+_Db = TypeVar("_Db", float, Array)
+
+
+@dataclass(frozen=True)
+class Budget:
+    power_dbm: float
+    tx_gain_dbi: float = 0.0
+    rx_gain_dbi: float = 0.0
+    losses_db: float = 0.0  # counted at the transmitter, so they lower the field too
+    sensitivity_dbm: float | None = None
+
+    @property
+    def eirp_dbm(self) -> float:
+        return self.power_dbm + self.tx_gain_dbi - self.losses_db
+
+    def received_dbm(self, basic_loss_db: _Db) -> _Db:
+        return self.eirp_dbm + self.rx_gain_dbi - basic_loss_db
+
+    def field_dbuv_m(self, basic_loss_db: _Db, frequency_hz: float) -> _Db:
+        """The field that gives an isotropic antenna its power."""
+        aperture_m2 = (SPEED_OF_LIGHT_M_S / frequency_hz) ** 2 / (4 * pi)
+        per_watt_db = 10 * log10(mu_0 * SPEED_OF_LIGHT_M_S / aperture_m2) + 120
+        return self.eirp_dbm - 30 + per_watt_db - basic_loss_db

@@ -1,0 +1,69 @@
+"""What stands on the ground, from classes and any known heights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mbked._core.geometry import Array
+from mbked._core.inputs import finite_numbers, require
+from mbked._prediction.fitted import Fitted
+
+CLASSES = ("open", "forest", "water", "urban")
+OPEN, FOREST, WATER, URBAN = range(len(CLASSES))
+_URBAN_M = 15.0  # ITU-R P.1812's; not validated here
+
+
+@dataclass(frozen=True)
+class Ground:
+    """[row, point], over shared distances that may repeat at a wall."""
+
+    distances_m: Array
+    elevations_m: Array
+    solid_m: Array  # the elevation of the opaque cover's top
+    trees_m: Array | None  # the same with any trees, if there are some
+    land: Array  # 1, or 0 over water
+    low_cover_m: float  # on all land, and still to be added to both surfaces
+
+
+def class_heights_m(classes: Array, fitted: Fitted) -> Array:
+    return np.asarray(np.array([0, fitted.tree_height_m, 0, _URBAN_M])[classes])
+
+
+def covered(
+    distances_m: Array, elevations_m: Array, classes: Array, heights_m: Array | None, fitted: Fitted
+) -> Ground:
+    """`classes` index CLASSES. Known `heights_m` replace those of the classes."""
+    is_land, is_forest = classes != WATER, classes == FOREST
+    if heights_m is None:
+        heights_m = class_heights_m(classes, fitted)
+    above_m = elevations_m + np.maximum(heights_m - fitted.low_cover_m, 0)
+    solid_m = np.where(is_forest, elevations_m, above_m)
+    trees_m = above_m if is_forest.any() else None
+    land = np.broadcast_to(is_land, elevations_m.shape).astype(np.float32)
+    return Ground(distances_m, elevations_m, solid_m, trees_m, land, fitted.low_cover_m)
+
+
+def check_classes(cover: ArrayLike, points: int) -> Array:
+    names = np.asarray(cover).astype(str)
+    if names.shape not in ((), (points,)):
+        raise ValueError(
+            f"cover must be one class, or one for each of the {points} points, "
+            f"but has shape {names.shape}"
+        )
+    matches = names[..., None] == np.array(CLASSES)
+    require(matches.any(-1), "cover", names, f"be one of {', '.join(CLASSES)}")
+    return np.asarray(matches.argmax(-1))
+
+
+def check_heights(cover_heights_m: ArrayLike | None, points: int) -> Array | None:
+    if cover_heights_m is None:
+        return None
+    heights_m = finite_numbers("cover_heights_m", cover_heights_m)
+    if heights_m.shape not in ((), (points,)):
+        raise ValueError(
+            f"cover_heights_m must be one height, or one for each of the {points} points, "
+            f"but has shape {heights_m.shape}"
+        )
+    require(heights_m >= 0, "cover_heights_m", heights_m, "not be negative")
+    return heights_m

@@ -1,0 +1,43 @@
+"""Every number that was fitted to measurements, and the terms that use them.
+
+benchmarks/measured.py refits them, and scores the model on paths that it was not fitted to.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbked._core.geometry import Array
+
+_KNEE_WIDTH_DB = 5.0
+MEASURED_HZ, MEASURED_M = (75e6, 9.2e9), (1e3, 120e3)
+# The cross-validated RMS errors over open ground and in forest. Other cover gets the larger.
+OPEN_SPREAD_DB, FOREST_SPREAD_DB = 6.0, 10.7
+
+
+@dataclass(frozen=True)
+class Fitted:
+    low_cover_m: float = 1.5  # of crops and scrub on open ground
+    tree_height_m: float = 30.0
+    hedge_db: float = 4.1  # of scattered trees and houses, on a path that is not clear, at 1 GHz
+    forest_limit_db: float = 11.6  # the most that a forest adds, at 1 GHz
+    foliage_exponent: float = 0.54  # of the frequency, in those two
+    shadow_knee_db: float = 30.0  # past this, scatter from the land around fills the shadow
+    shadow_slope: float = 0.56  # and the loss grows at this rate
+
+    def hedges_db(self, frequency_hz: Array | float) -> Array:
+        measured_hz = np.minimum(frequency_hz, MEASURED_HZ[1])
+        return np.asarray(self.hedge_db * (measured_hz / 1e9) ** self.foliage_exponent)
+
+    def forest_db(self, opaque_db: Array, frequency_hz: Array | float) -> Array:
+        """From what opaque trees would add, so a link that clears them pays nothing."""
+        limit_db = self.forest_limit_db * (frequency_hz / 1e9) ** self.foliage_exponent
+        return np.asarray(-limit_db * np.expm1(-np.maximum(opaque_db, 0) / limit_db))
+
+    def filled_db(self, losses_db: Array) -> Array:
+        """What scatter takes off a deep shadow."""
+        past = np.logaddexp(0, (losses_db - self.shadow_knee_db) / _KNEE_WIDTH_DB)
+        return np.asarray((1 - self.shadow_slope) * _KNEE_WIDTH_DB * past)
+
+
+FITTED = Fitted()

@@ -1,0 +1,54 @@
+"""Median troposcatter, by equations 44 and 45 of ITU-R P.1812-6."""
+
+from math import log10
+
+import numpy as np
+
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.link import Link
+from mbked._prediction.horizons import horizon_behind
+from mbked._prediction.screens import Radio
+
+REFRACTIVITY = 325.0  # N0 at sea level, typical of temperate land
+_LOWEST_HZ = 30e6  # the Recommendation's; below it the formula would beat free space
+
+
+def scatter_db(angles_rad: Array | float, frequency_hz: float, n0: float = REFRACTIVITY) -> Array:
+    """Over free space. Both grow with the square of the distance, which therefore cancels."""
+    ghz = max(frequency_hz, _LOWEST_HZ) / 1e9
+    at_one_km_db = 190.1 + 25 * log10(ghz) - 2.5 * log10(ghz / 2) ** 2 - 0.15 * n0
+    free_space_db = 20 * log10(2 * WAVENUMBER_PER_HZ * ghz * 1e9 * 1000)
+    return np.asarray(at_one_km_db - free_space_db + 573 * np.maximum(angles_rad, 0))
+
+
+def link_angle_rad(link: Link) -> float:
+    """Between the two antennas' horizon rays."""
+    # A horizon may lie between two points, on the earth's curve.
+    added_m = np.linspace(0, link.length_m, 1001)[1:-1]
+    inner = (link.distances_m > 0) & (link.distances_m < link.length_m)
+    distances_m = np.append(link.distances_m[inner], added_m)
+    elevations_m = np.append(
+        link.elevations_m[inner], np.interp(added_m, link.distances_m, link.elevations_m)
+    )
+    antennas_m = link.elevations_m[[0, -1]] + [link.tx_height_m, link.rx_height_m]
+    angle_rad = link.length_m / link.radius_m
+    for antenna_m, runs_m in zip(
+        antennas_m, (distances_m, link.length_m - distances_m), strict=True
+    ):
+        angle_rad += np.arctan(
+            ((elevations_m - antenna_m) / runs_m - runs_m / (2 * link.radius_m)).max()
+        )
+    return float(angle_rad)
+
+
+def radial_angles_rad(elevations_m: Array, span_m: float, radio: Radio) -> Array:
+    """The same for a receiver on each evenly spaced point, to a few percent."""
+    runs_m = np.arange(elevations_m.shape[1]) * span_m
+    rises_m = (elevations_m - elevations_m[:, :1]).astype(np.float32)
+    outward = np.full(rises_m.shape, -np.inf)
+    seen = (rises_m[:, 1:-1] - radio.tx_height_m) / runs_m[1:-1] - runs_m[1:-1] / (
+        2 * radio.radius_m
+    )
+    outward[:, 2:] = np.maximum.accumulate(seen, axis=1)
+    back = horizon_behind(rises_m, rises_m + radio.rx_height_m, span_m**2 / (2 * radio.radius_m))
+    return np.asarray(runs_m / radio.radius_m + np.arctan(outward) + np.arctan(back / span_m))

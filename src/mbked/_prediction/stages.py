@@ -1,0 +1,129 @@
+"""Plan a march: for each stage of a few spans, the least band of slopes and window of heights.
+
+Heights are in sqrt(span / wavenumber) and distances in spans, so rows of any frequency and span
+march together. A ray that matters runs from one top to a later top or receiver, so the horizons
+behind and ahead of a span bound its slopes, and a string over the row bounds its heights.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mbked._core.geometry import Array
+from mbked._prediction.horizons import horizon_ahead, horizon_behind, hull_above
+
+_THINNEST_ABSORBER, _LEVEL_ABSORBER = 25, 1.6
+_FAINT_SLOPE = 30  # an edge's wave is under 1.5% at this slope from its source's
+
+
+@dataclass(frozen=True)
+class Fineness:
+    """Margins of the grid. benchmarks/survey_screens.py measures what they leave of error."""
+
+    band_ratio: float  # the grid's steepest slope over the rays' ...
+    band_margin: float  # ... plus this
+    filter_share: float  # of the room between those two: the width of the filter's edge
+    absorber_fresnels: float  # in sqrt(spans) / 2, the longest ray's Fresnel length
+    stage_spans: int
+
+
+LINK = Fineness(1.6, 6.0, 0.1, 12.0, 24)
+MAP = Fineness(1.15, 4.0, 0.1, 7.5, 12)
+
+
+@dataclass(frozen=True)
+class Screens:
+    """[row, point]. Top 0 is the source. A receiver stands just before each later screen."""
+
+    tops: Array
+    receivers: Array
+    wanted: Array  # the receivers that must be right
+
+
+@dataclass(frozen=True)
+class Stages:
+    """Stage s runs from point starts[s] to starts[s + 1]. Arrays have an entry a stage."""
+
+    starts: Array
+    tilts: Array  # [row, stage]: the middle of the band
+    rays: Array  # half the band that geometrical optics needs
+    limits: Array  # half the band that the grid holds
+    clear: Array  # from the ground to the absorber
+    absorber: float
+    dead: Array  # between the absorber and the ground of the next period
+
+    @property
+    def heights(self) -> Array:
+        return np.asarray(self.clear + self.absorber + self.dead)
+
+    @property
+    def samples(self) -> Array:
+        return np.asarray(self.heights * self.limits / np.pi)
+
+    @property
+    def work(self) -> float:
+        """Samples times spans, over all rows."""
+        return float(len(self.tilts) * (self.samples @ np.diff(self.starts)))
+
+
+def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
+    """Every row must have a wanted receiver."""
+    is_used = _from_the_end(np.logical_or, screens.wanted)
+    spans = int(is_used.any(0).sum()) - 1
+    tops, receivers, wanted, is_used = (
+        values[:, : spans + 1]
+        for values in (screens.tops, screens.receivers, screens.wanted, is_used)
+    )
+    floors = np.where(wanted, np.minimum(tops, receivers), tops)
+    low, high = _slope_bounds(tops, floors, np.where(wanted, receivers, -np.inf), is_used)
+    starts = np.append(np.arange(0, spans, fineness.stage_spans), spans)
+
+    def most(by_span: Array, overlap: bool = False) -> Array:
+        by_span = np.where(is_used[:, 1:], by_span, -np.inf)
+        found = np.maximum.reduceat(by_span, starts[:-1], axis=1)
+        if overlap:  # a stage's last screen also feeds the span after it
+            found[:, :-1] = np.maximum(found[:, :-1], by_span[:, starts[1:-1]])
+        return found
+
+    lowest, highest = -most(-low, overlap=True), most(high, overlap=True)
+    is_live = np.isfinite(highest)
+    tilts = (np.where(is_live, highest, 0) + np.where(is_live, lowest, 0)) / 2
+    rays = np.maximum((highest - lowest).max(0) / 2, 0)
+    limits = fineness.band_ratio * rays + fineness.band_margin
+
+    peaks = np.where(is_used, np.where(wanted, np.maximum(tops, receivers), tops), -np.inf)
+    depths = hull_above(peaks) - tops
+    clear = np.maximum(most(np.maximum(depths[:, :-1], depths[:, 1:])).max(0), 0)
+    # In one span, no wave may wrap round past the ground or a receiver.
+    climbs = np.diff(tops) - tilts.repeat(np.diff(starts), axis=1)
+    climbs[:, 0] = 0
+    travel = most(np.abs(climbs) + (tops - floors)[:, 1:]).max(0) + limits
+    # Over level ground every wave is slow, and the window has no other height to lend.
+    thickness = fineness.absorber_fresnels * np.sqrt(spans) / 2
+    absorber = max(thickness, _LEVEL_ABSORBER * thickness - clear.mean(), _THINNEST_ABSORBER)
+    return Stages(starts, tilts, rays, limits, clear, absorber, travel)
+
+
+def _slope_bounds(
+    tops: Array, floors: Array, receivers: Array, is_used: Array
+) -> tuple[Array, Array]:
+    """For each span. A very high antenna counts only for rays near those that link the two."""
+    steps, is_wanted = np.arange(1, tops.shape[1]), np.isfinite(receivers)
+    level = tops[:, :1]  # single precision is enough, once this is taken out
+    tops, floors, receivers = ((z - level).astype(np.float32) for z in (tops, floors, receivers))
+    ground = np.where(is_used, tops, -np.inf)
+    arrivals = -horizon_behind(tops, np.where(is_wanted, receivers, tops))
+    steepest = _from_the_end(np.maximum, np.where(is_wanted, arrivals, -np.inf))[:, 1:]
+    to_receivers = np.minimum(horizon_ahead(receivers, tops)[:, :-1], steepest + _FAINT_SLOPE)
+    high = np.maximum(horizon_ahead(ground, tops)[:, :-1], to_receivers)
+
+    departures = floors[:, 1:] / steps
+    lowest = _from_the_end(np.minimum, np.where(is_wanted[:, 1:], departures, np.inf))
+    ground[:, 0] = -np.inf
+    from_ground = -horizon_behind(ground, floors)[:, 1:]
+    low = np.minimum(from_ground, np.maximum(departures, lowest - _FAINT_SLOPE))
+    return low, np.maximum(high, low)
+
+
+def _from_the_end(operation: np.ufunc, values: Array) -> Array:
+    return np.asarray(operation.accumulate(values[:, ::-1], axis=1)[:, ::-1])
