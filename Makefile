@@ -15,6 +15,11 @@ demo: .venv/ready
 	$(BIN)/mbked paper --out out
 	$(BIN)/mbked profile examples/jacksboro.csv --frequency 160MHz --tx-height 40 --rx-height 10 \
 		--compare --plot out/jacksboro.png
+	$(BIN)/mbked link --dem examples/jacksboro.tif --tx 36.586,-84.267 --rx 36.66,-84.37 \
+		--frequency 868MHz --tx-height 30 --rx-height 2 --power 500mW --plot out/link.png
+	$(BIN)/mbked coverage --dem examples/jacksboro.tif --tx 36.586,-84.267 --radius 13km \
+		--frequency 868MHz --tx-height 30 --rx-height 2 --power 500mW --sensitivity -120dBm \
+		-o out/map.png -o out/map.html -o out/map.tif
 
 test: .venv/ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

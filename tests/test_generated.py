@@ -72,9 +72,8 @@ def test_file_needs_numpy_and_scipy_alone(tmp_path):
 
 
 def test_importing_mbked_is_light():
-    script = (
-        "import sys, mbked; print({'sympy', 'jinja2', 'matplotlib', 'pyproj'} & set(sys.modules))"
-    )
+    heavy = {"sympy", "jinja2", "matplotlib", "pyproj", "rasterio", "dask"}
+    script = f"import sys, mbked; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

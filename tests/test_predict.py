@@ -16,7 +16,7 @@ from mbked._prediction.fitted import FITTED
 from mbked._prediction.horizons import clearances, horizon_behind, hull_above
 from mbked._prediction.radials import marched_db
 from mbked._prediction.scatter import link_angle_rad, radial_angles_rad, scatter_db
-from mbked._prediction.screens import Radio, screen_heights_m
+from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
 from mbked._prediction.stages import LINK, Screens
 from mbked.approximations import delta_bullington
 
@@ -60,8 +60,8 @@ def test_screens_agree_with_the_knife_edge_solver(start, points, radio, cover):
 
 def test_screens_in_line_give_the_closed_form():
     zeros, wanted = np.zeros((1, 301)), np.arange(301)[None] > 0
-    found_db = marched_db(Screens(zeros, zeros, wanted), LINK)[0, 1:]
-    assert found_db == pytest.approx(20 * np.log10(np.arange(1, 301)), abs=0.1)
+    found_db = marched_db(Screens(zeros, zeros, wanted), LINK)[0, LEAST_SPANS:]
+    assert found_db == pytest.approx(20 * np.log10(np.arange(LEAST_SPANS, 301)), abs=0.1)
 
 
 @settings(max_examples=25)

@@ -3,18 +3,22 @@
 from mbked import approximations, reference
 from mbked._core.results import AccuracyWarning, ModelWarning, ProfileResult, Result
 from mbked._edges.planner import solve
+from mbked._plots.coverage import Coverage, coverage, open_dem
 from mbked._prediction.link import Prediction, predict
 from mbked._reader.profile import Profile, read_profile
 from mbked._terrain.solver import solve_profile
 
 __all__ = [
     "AccuracyWarning",
+    "Coverage",
     "ModelWarning",
     "Prediction",
     "Profile",
     "ProfileResult",
     "Result",
     "approximations",
+    "coverage",
+    "open_dem",
     "predict",
     "read_profile",
     "reference",

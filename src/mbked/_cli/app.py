@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from mbked._cli.codegen import codegen, derive
+from mbked._cli.coverage import coverage
 from mbked._cli.edges import edges
 from mbked._cli.link import link
 from mbked._cli.output import say
@@ -20,7 +21,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (link, profile, edges, codegen, derive, paper):
+for command in (link, coverage, profile, edges, codegen, derive, paper):
     app.command()(command)
 
 

@@ -15,6 +15,9 @@ Losses = Annotated[
     str | None, Option(help="In cables and connectors, as in 2dB.", rich_help_panel=_PANEL)
 ]
 Sensitivity = Annotated[str | None, Option(help="As in -120dBm.", rich_help_panel=_PANEL)]
+FieldStrength = Annotated[
+    bool, Option("--field-strength", help="Map dBµV/m, not dBm.", rich_help_panel=_PANEL)
+]
 
 _POWERS_DBM = {"W": 30.0, "mW": 0.0, "kW": 60.0, "dBm": 0.0, "dBW": 30.0}
 _GAINS_DBI = {"dBi": 0.0, "dBd": DIPOLE_DBI}

@@ -9,7 +9,7 @@ import typer
 from numpy.typing import ArrayLike
 
 from mbked._cli import budget as flags
-from mbked._cli import options
+from mbked._cli import options, terrain_model
 from mbked._cli.output import (
     check_destinations,
     plot_title,
@@ -19,7 +19,7 @@ from mbked._cli.output import (
     say_how_read,
     write_text,
 )
-from mbked._cli.path import heading, link_rows, load_link, path_name
+from mbked._cli.path import Route, load_route
 from mbked._core.clearance import least_clearance, main_obstacles
 from mbked._core.files import STANDARD_OUTPUT
 from mbked._core.geometry import Array
@@ -30,7 +30,6 @@ from mbked._maps.budget import Budget
 from mbked._plots.saving import save_figure
 from mbked._prediction.cover import CLASSES
 from mbked._prediction.link import Prediction, predict_link
-from mbked._reader.profile import Profile
 from mbked._shortcuts.p526 import delta_bullington
 from mbked._terrain.solver import solve_link
 
@@ -47,14 +46,14 @@ _LABELS = {
 
 def link(
     context: typer.Context,
-    file: options.File,
+    file: options.OptionalFile = None,
     frequency: options.Frequency = None,
     tx_height: options.Mast = None,
     rx_height: options.Mast = None,
     above_sea_level: options.AboveSeaLevel = False,
     cover: Annotated[
         str | None,
-        typer.Option(help="open, forest, water or urban; by default the file's own, or open."),
+        typer.Option(help="open, forest, water, urban, or with --dem a land-cover raster."),
     ] = None,
     k_factor: options.KFactor = "4/3",
     compare: Annotated[
@@ -68,6 +67,12 @@ def link(
     rx_gain: flags.Gain = None,
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
+    dem: terrain_model.Rasters = None,
+    tx: terrain_model.Place = None,
+    rx: terrain_model.Place = None,
+    dem_crs: terrain_model.Crs = None,
+    missing: terrain_model.Missing = "refuse",
+    sea_level: terrain_model.SeaLevel = False,
     distance_unit: options.DistanceUnit = None,
     height_unit: options.HeightUnit = None,
     clutter: options.Clutter = False,
@@ -80,14 +85,14 @@ def link(
 ) -> None:
     """Plan a link: the loss that a receiver will see over real ground."""
     budget = flags.parse_budget(context)
-    if cover is not None:
+    if cover is not None and not dem:
         one_of("--cover", cover, CLASSES)
     check_destinations(file, plot, csv, as_json)
     keeps_cover = cover is None or clutter
-    terrain, path = load_link(context, walls=True, clutter=False, keeps_cover=keeps_cover)
-    classes, heights_m = _cover(terrain, cover, keeps_cover)
+    route = load_route(context, walls=True, clutter=False, keeps_cover=keeps_cover)
+    path, (classes, heights_m) = route.link, _cover(route, cover, keeps_cover)
     prediction = predict_link(path, classes, heights_m)
-    say_how_read(terrain)
+    say_how_read(route.terrain)
     if unvalidated := sorted({"water", "urban"}.intersection(np.ravel(classes))):
         say(f"note: {' and '.join(unvalidated)} cover is not validated against measurements")
 
@@ -99,7 +104,7 @@ def link(
     if plot:
         from mbked._plots.link import link_figure
 
-        title = plot_title(path_name(context), path.frequency_hz, prediction.loss_db)
+        title = plot_title(route.name, path.frequency_hz, prediction.loss_db)
         rivals_db = {_LABELS[key][0]: extras[key] for key in list(_LABELS)[3:] if key in extras}
         save_figure(link_figure(path, prediction, classes, heights_m, rivals_db, title), plot)
     if as_json:
@@ -109,14 +114,18 @@ def link(
             "clearance_distance_m": least_clearance(path).distance_m,
             "obstacles": [asdict(obstacle) for obstacle in main_obstacles(path)],
         }
-        print_json(scalars | where | extras, {})
+        print_json(scalars | route.facts | where | extras, {})
     elif csv != STANDARD_OUTPUT:
-        print_table(heading(path), _rows(path, prediction, classes, extras))
+        print_table(route.heading, route.rows + _rows(path, prediction, classes, extras))
 
 
-def _cover(
-    terrain: Profile, cover: str | None, keeps_cover: bool
-) -> tuple[ArrayLike, Array | None]:
+def _cover(route: Route, cover: str | None, keeps_cover: bool) -> tuple[ArrayLike, Array | None]:
+    terrain = route.terrain
+    if route.start:
+        from mbked._maps.land_cover import open_cover
+
+        bearing_deg = route.bearings_deg["tx_bearing_deg"]
+        return open_cover(cover or "open").along(route.start, bearing_deg, terrain), None
     heights_m = terrain.cover_heights_m if keeps_cover else None
     return cover or ("open" if terrain.cover is None else terrain.cover), heights_m
 
@@ -153,7 +162,6 @@ def _rows(
 ) -> list[tuple[str, str]]:
     clearance = least_clearance(path)
     rows = [
-        *link_rows(path),
         ("Cover", ", ".join(np.unique(classes))),
         ("Path", clearance.verdict),
         (

@@ -14,6 +14,10 @@ from mbked._reader.request import Picks, Request
 _READING = "Reading the file"
 
 File = Annotated[Path, Argument(help="The file of distances and heights.", show_default=False)]
+OptionalFile = Annotated[
+    Path | None,
+    Argument(help="The file of distances and heights; or use --dem.", show_default=False),
+]
 Bridges = Annotated[
     str, Option(help="all, none, or a 0 or 1 for each span between two edges, as in 101101.")
 ]

@@ -12,17 +12,13 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from mbked._core.files import STANDARD_OUTPUT, check_outputs, write_atomically
+from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable, write_atomically
 from mbked._plots.saving import figure_format
 from mbked._reader.profile import Profile
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
 def say(message: str) -> None:
-    print(f"mbked: {_printable(message)}", file=sys.stderr)
+    print(f"mbked: {printable(message)}", file=sys.stderr)
 
 
 def say_how_read(profile: Profile) -> None:
@@ -53,7 +49,7 @@ def plot_title(
 ) -> str:
     """A figure travels without the warnings, so it carries its own."""
     caveat = f" (not converged: error {error_db:.2g} dB)" if error_db > tolerance_db else ""
-    where = f"{_printable(name)} at {frequency_hz / 1e6:g} MHz"
+    where = f"{printable(name)} at {frequency_hz / 1e6:g} MHz"
     return f"{where}: {loss_db:.{2 if tolerance_db else 1}f} dB relative to free space{caveat}"
 
 
@@ -63,7 +59,7 @@ def print_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
     for index, heading in enumerate(headings):
         table.add_column(heading, justify="right" if index else "left", overflow="fold")
     for row in rows:
-        table.add_row(*map(Text, row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console().print(table)
 
 

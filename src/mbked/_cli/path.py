@@ -1,22 +1,105 @@
-"""The terrain and the link that `link` and `profile` are asked about."""
+"""The terrain and the link that `link` and `profile` are asked about: from a file, or a model."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from typer import Context
 
 from mbked._cli import options
 from mbked._cli.quantities import parse_frequency_hz
+from mbked._cli.terrain_model import open_model, refuse_unused
+from mbked._core.files import check_outputs
+from mbked._core.globe import Position, parse_position, wgs84
 from mbked._core.link import Link, check_link
 from mbked._reader.profile import Profile
 
+_FILE_FLAGS = (
+    "distance_unit",
+    "clutter",
+    "reverse",
+    "fill_voids",
+    "index",
+    "columns",
+    "decimal",
+    "step",
+)
+_MODEL_FLAGS = ("tx", "rx", "dem_crs", "missing", "sea_level")
 
-def load_link(context: Context, **settings: Any) -> tuple[Profile, Link]:
-    """From the flags, or else the file's own values, whose masts are always above ground."""
+
+@dataclass(frozen=True)
+class Route:
+    terrain: Profile
+    link: Link
+    name: str
+    start: Position | None = None
+    bearings_deg: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def heading(self) -> tuple[str, str]:
+        return f"{self.link.distances_m.size} points", f"{self.link.length_m / 1000:g} km"
+
+    @property
+    def facts(self) -> dict[str, float]:
+        """What the user could not know beforehand, with an elevation model."""
+        tx_m, rx_m = self.link.elevations_m[[0, -1]].tolist()
+        ends = {"length_m": self.link.length_m, "tx_ground_m": tx_m, "rx_ground_m": rx_m}
+        return ends | self.bearings_deg if self.start else {}
+
+    @property
+    def rows(self) -> list[tuple[str, str]]:
+        link = self.link
+        rows = [
+            ("Frequency", f"{link.frequency_hz / 1e6:g} MHz"),
+            ("Masts above ground", f"{link.tx_height_m:g} m, {link.rx_height_m:g} m"),
+        ]
+        if self.start:
+            rows += [
+                (
+                    "Ground at the two ends",
+                    "{:.0f} m, {:.0f} m".format(*link.elevations_m[[0, -1]]),
+                ),
+                ("Distance", f"{link.length_m / 1000:.3f} km"),
+                ("Bearings, out and back", "{:.1f}°, {:.1f}°".format(*self.bearings_deg.values())),
+            ]
+        return rows
+
+
+def load_route(context: Context, **settings: Any) -> Route:
     given = context.params
     frequency_hz = None if given["frequency"] is None else parse_frequency_hz(given["frequency"])
     k_factor = options.parse_k_factor(given["k_factor"])
-    terrain = options.read_file(context, **settings)
+    if bool(given["file"]) == bool(given["dem"]):
+        raise ValueError("give either a FILE, or --dem with --tx and --rx")
+    if given["file"]:
+        refuse_unused(context, _MODEL_FLAGS, "goes with --dem, and not with a FILE")
+        terrain = options.read_file(context, **settings)
+        link = _link(context, terrain, frequency_hz, k_factor, settings.get("walls", False))
+        return Route(terrain, link, Path(given["file"]).name)
+
+    from mbked._maps.dem import check_position, dem_files
+
+    refuse_unused(context, _FILE_FLAGS, "goes with a FILE, and not with --dem")
+    if not (given["tx"] and given["rx"]):
+        raise ValueError("--dem needs both --tx LAT,LON and --rx LAT,LON")
+    ends = [parse_position(f"--{end}", given[end]) for end in ("tx", "rx")]
+    dem = open_model(context)
+    check_outputs([given[name] and Path(given[name]) for name in ("plot", "csv")], *dem_files(dem))
+    start, end = check_position(dem, "--tx", ends[0]), check_position(dem, "--rx", ends[1])
+    terrain = dem.profile(start, end)
+    out_deg, back_deg = np.mod(wgs84().inv(*start[::-1], *end[::-1])[:2], 360).tolist()
+    link = _link(context, terrain, frequency_hz, k_factor, walls=False)
+    name = "{:.4f},{:.4f} to {:.4f},{:.4f}".format(*start, *end)
+    return Route(
+        terrain, link, name, start, {"tx_bearing_deg": out_deg, "rx_bearing_deg": back_deg}
+    )
+
+
+def _link(
+    context: Context, terrain: Profile, frequency_hz: float | None, k_factor: float, walls: bool
+) -> Link:
+    """From the flags, or else the file's own values, whose masts are always above ground."""
 
     def pick(flag: str, value: float | None, stated: float | None, datum: float = 0) -> float:
         if value is not None:
@@ -25,8 +108,9 @@ def load_link(context: Context, **settings: Any) -> tuple[Profile, Link]:
             raise ValueError(f"add {flag}: the file does not give it")
         return stated + datum
 
+    given = context.params
     tx_ground_m, rx_ground_m = terrain.ground_m[[0, -1]] * given["above_sea_level"]
-    link = check_link(
+    return check_link(
         terrain.distances_m,
         terrain.ground_m,
         pick("--frequency", frequency_hz, terrain.frequency_hz),
@@ -34,21 +118,5 @@ def load_link(context: Context, **settings: Any) -> tuple[Profile, Link]:
         pick("--rx-height", given["rx_height"], terrain.rx_height_m, rx_ground_m),
         k_factor,
         given["above_sea_level"],
-        walls=settings.get("walls", False),
+        walls,
     )
-    return terrain, link
-
-
-def heading(link: Link) -> tuple[str, str]:
-    return f"{link.distances_m.size} points", f"{link.length_m / 1000:g} km"
-
-
-def link_rows(link: Link) -> list[tuple[str, str]]:
-    return [
-        ("Frequency", f"{link.frequency_hz / 1e6:g} MHz"),
-        ("Masts above ground", f"{link.tx_height_m:g} m, {link.rx_height_m:g} m"),
-    ]
-
-
-def path_name(context: Context) -> str:
-    return Path(context.params["file"]).name

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from mbked._cli import options
+from mbked._cli import options, terrain_model
 from mbked._cli.output import (
     check_destinations,
     plot_title,
@@ -16,7 +16,7 @@ from mbked._cli.output import (
     say_how_read,
     write_text,
 )
-from mbked._cli.path import heading, link_rows, load_link, path_name
+from mbked._cli.path import load_route
 from mbked._core.clearance import CLEAR_RADII, Clearance, least_clearance
 from mbked._core.files import STANDARD_OUTPUT
 from mbked._core.inputs import check_tolerance
@@ -32,7 +32,7 @@ _SCALARS = ("field", "loss_db", "error_db", "free_space_db", "basic_loss_db")
 
 def profile(
     context: typer.Context,
-    file: options.File,
+    file: options.OptionalFile = None,
     frequency: options.Frequency = None,
     tx_height: options.Mast = None,
     rx_height: options.Mast = None,
@@ -45,6 +45,12 @@ def profile(
     plot: options.Plot = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
+    dem: terrain_model.Rasters = None,
+    tx: terrain_model.Place = None,
+    rx: terrain_model.Place = None,
+    dem_crs: terrain_model.Crs = None,
+    missing: terrain_model.Missing = "refuse",
+    sea_level: terrain_model.SeaLevel = False,
     distance_unit: options.DistanceUnit = None,
     height_unit: options.HeightUnit = None,
     clutter: options.Clutter = False,
@@ -58,8 +64,9 @@ def profile(
     """The exact loss over terrain that is a perfect mirror, at its end and all along it."""
     check_destinations(file, plot, csv, as_json)
     check_tolerance(tolerance)
-    terrain, link = load_link(context)
-    say_how_read(terrain)
+    route = load_route(context)
+    link = route.link
+    say_how_read(route.terrain)
 
     with progress_bar("Solving") as report:
         result = solve_link(link, tolerance, Pace(report, say))
@@ -70,7 +77,7 @@ def profile(
         from mbked._plots.profile import profile_figure
 
         title = plot_title(
-            path_name(context), link.frequency_hz, result.loss_db, result.error_db, tolerance
+            route.name, link.frequency_hz, result.loss_db, result.error_db, tolerance
         )
         with progress_bar("Drawing") as report:
             save_figure(profile_figure(link, result, shortcut_db, title, report), plot)
@@ -84,9 +91,11 @@ def profile(
         say(f"note: the loss could not be resolved at {unresolved} point(s), which are left empty")
     shortcuts_db = {} if shortcut_db is None else {"delta_bullington": shortcut_db}
     if as_json:
-        print_json({name: getattr(result, name) for name in _SCALARS}, shortcuts_db)
+        print_json({name: getattr(result, name) for name in _SCALARS} | route.facts, shortcuts_db)
     elif csv != STANDARD_OUTPUT:
-        print_result(heading(link), _rows(link, result, clearance), result.loss_db, shortcuts_db)
+        print_result(
+            route.heading, route.rows + _rows(result, clearance), result.loss_db, shortcuts_db
+        )
     if result.error_db > tolerance:
         raise typer.Exit(1)
 
@@ -102,12 +111,11 @@ def _meaning(clearance: Clearance) -> str:
     )
 
 
-def _rows(link: Link, result: ProfileResult, clearance: Clearance) -> list[tuple[str, str]]:
+def _rows(result: ProfileResult, clearance: Clearance) -> list[tuple[str, str]]:
     def loss(value_db: float) -> str:
         return f"{value_db:.3f} dB" if np.isfinite(result.error_db) else "unresolved"
 
     return [
-        *link_rows(link),
         ("Path", clearance.verdict),
         (
             "Ground reflection (perfect mirror)"

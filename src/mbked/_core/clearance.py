@@ -9,7 +9,7 @@ from mbked._core.link import Link
 
 CLEAR_RADII = 0.6  # ITU-R P.526: with this much of the first Fresnel zone free, nothing diffracts
 _OBSTACLES = 3
-_OBSTACLE_DIP = 0.2  # of a summit's depth, or of 3 radii: the dip that parts it from another
+_OBSTACLE_DIP = 0.2  # of a summit's depth, or of one radius: the dip that parts it from another
 _SHARES = (1 - np.cos(np.linspace(0, np.pi, 1001)[1:-1])) / 2  # closest near the masts
 
 
@@ -60,7 +60,7 @@ def main_obstacles(link: Link) -> list[Obstacle]:
     depths, found = above_m / zones_m, list[int]()
     dips = np.full(depths.size, np.inf)  # between each place and the nearest summit found
     while len(found) < _OBSTACLES:
-        is_apart = (dips >= _OBSTACLE_DIP * np.maximum(depths, 3)) & (depths > -CLEAR_RADII)
+        is_apart = (dips >= _OBSTACLE_DIP * np.maximum(depths, 1)) & (depths > -CLEAR_RADII)
         if not is_apart.any():
             break
         found.append(at := int(np.where(is_apart, depths, -np.inf).argmax()))

@@ -5,17 +5,18 @@ import secrets
 import shutil
 import stat
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 STANDARD_OUTPUT = Path("-")
 
 
-def check_outputs(outputs: Iterable[Path | None], source: Path | None = None) -> None:
+def check_outputs(outputs: Iterable[Path | None], *sources: Path | None) -> None:
     """Refuse before the work starts what could not be saved after it."""
     paths = [path for path in outputs if path is not None and path != STANDARD_OUTPUT]
     for path in paths:
-        if source and path.exists() and source.exists() and path.samefile(source):
+        if path.exists() and any(s and s.exists() and path.samefile(s) for s in sources):
             raise ValueError(f"{path} is the input file: choose another name for the output")
         if path.is_dir():
             raise ValueError(f"{path} is a folder: name a file")
@@ -41,15 +42,27 @@ def write_atomically(path: Path, content: bytes) -> None:
     if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
         path.write_bytes(content)
         return
+    with replacing(path) as partial:
+        partial.write_bytes(content)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a name to write to, which takes the place of `path` if all goes well."""
     _require_writable(path)
     path = path.resolve()
     partial = path.with_name(f".mbked-{secrets.token_hex(8)}.partial")
     try:
-        partial.write_bytes(content)
+        yield partial
         if path.exists():
             shutil.copymode(path, partial)
         partial.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def printable(text: str) -> str:
+    """A name that is safe in a terminal, in XML and in a GeoTIFF's tags."""
+    return "".join(character if character.isprintable() else "?" for character in text)

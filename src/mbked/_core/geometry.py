@@ -53,3 +53,11 @@ def string_heights_m(distances_m: Array, heights_m: Array) -> Array:
     """Height of the taut string at every point."""
     corners = string_corners(distances_m, heights_m)
     return np.asarray(np.interp(distances_m, distances_m[corners], heights_m[corners]))
+
+
+def sampled(values: Array, distances_m: Array, at_m: Array) -> Array:
+    """np.interp, for every row."""
+    right = np.clip(np.searchsorted(distances_m, at_m), 1, distances_m.size - 1)
+    runs_m = distances_m[right] - distances_m[right - 1]
+    shares = np.clip((at_m - distances_m[right - 1]) / np.where(runs_m > 0, runs_m, 1), 0, 1)
+    return np.asarray(values[:, right - 1] * (1 - shares) + values[:, right] * shares)

@@ -5,9 +5,15 @@ import unicodedata
 from functools import cache
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from mbked._core.geometry import Array, sampled
+
 if TYPE_CHECKING:
     from pyproj import Geod
 
+DEGREE_M = 111_195.0  # of latitude, on average
+_KNOT_M = 1000.0  # between exact points of a geodesic, at the equator
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _LIMITS = {"latitude": 90, "longitude": 360}  # some files count longitude from 0 to 360
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
@@ -45,3 +51,43 @@ def parse_degrees(text: str, what: str) -> float:
     if abs(degrees) > _LIMITS[what]:
         raise ValueError(f"the {what} {text} is past {_LIMITS[what]} degrees")
     return degrees
+
+
+Position = tuple[float, float]  # latitude and longitude
+
+
+def parse_position(flag: str, text: str) -> Position:
+    """LAT,LON; or with hemispheres, in either order. The latitude may still be past 90."""
+    parts = re.split(r"\s*;\s*" if ";" in text else r"\s*,\s*", text.strip().strip("()"))
+    if len(parts) == 1:
+        lettered = re.findall(r"[NSEW][^NSEW]+|[^NSEW]+[NSEW]", parts[0].upper())
+        parts = lettered if len(lettered) == 2 else parts[0].split()
+    try:
+        if len(parts) != 2:
+            raise ValueError("write LAT,LON with decimal points, as in 44.55,-71.48")
+        if re.search("[EW]", parts[0].upper()) and re.search("[NS]", parts[1].upper()):
+            parts.reverse()
+        # A swapped pair is better named by the elevation model, which knows where it lies.
+        kind = "latitude" if re.search("[NSEW]", parts[0].upper()) else "longitude"
+        return parse_degrees(parts[0], kind), parse_degrees(parts[1], "longitude")
+    except ValueError as error:
+        raise ValueError(f"{flag} {text!r} is no position: {error}") from None
+
+
+def wrapped(longitudes: Array, centre: float = 0) -> Array:
+    """Within half a turn of `centre`."""
+    return np.asarray(longitudes - 360 * np.round((longitudes - centre) / 360))
+
+
+def radial_points(site: Position, bearings: Array, distances_m: Array) -> tuple[Array, Array]:
+    """Latitudes and longitudes, as [bearing, distance], within centimetres of the geodesics."""
+    latitude, longitude = site
+    knot_m = (
+        _KNOT_M * max(np.cos(np.radians(abs(latitude) + distances_m[-1] / DEGREE_M)), 0.01) ** 0.5
+    )
+    knots_m = np.linspace(0, distances_m[-1], int(distances_m[-1] / knot_m) + 2)
+    angles, ranges_m = np.meshgrid(bearings, knots_m, indexing="ij")
+    lon, lat, _ = wgs84().fwd(0 * angles + longitude, 0 * angles + latitude, angles, ranges_m)
+    return sampled(lat, knots_m, distances_m), sampled(
+        np.unwrap(lon, period=360), knots_m, distances_m
+    )

@@ -4,12 +4,18 @@ import os
 from collections.abc import Callable
 from math import inf
 
+from mbked._core.inputs import integer_within
+
 LONG_RUN_S = 10.0
 _UNSEEN_SHARE = 0.1  # of the bar, kept for work that only the results will call for
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_workers(workers: int | None) -> int:
+    return cores() if workers is None else integer_within("workers", workers, 1, 1024)
 
 
 class Pace:

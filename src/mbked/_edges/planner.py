@@ -15,10 +15,10 @@ from mbked._core.inputs import (
     Paths,
     check_paths,
     check_tolerance,
-    integer_within,
     one_of,
     span_reflections,
 )
+from mbked._core.pace import check_workers
 from mbked._core.results import AccuracyWarning, Answers, Result, tolerance_nepers
 from mbked._core.spec import MAX_EDGES as MAX_GENERATED_EDGES
 from mbked._core.spec import SolverSpec, default_order
@@ -66,7 +66,7 @@ def solve(
     tolerance_db = check_tolerance(tolerance_db)
     one_of("method", method, ("auto", "generated", "general"))
     one_of("backend", backend, ("auto", "numpy", "c"))
-    workers = None if workers is None else integer_within("workers", workers, 1, 1024)
+    workers = check_workers(workers)
     limit = MAX_GENERATED_EDGES if method == "generated" else MAX_EDGES
     if paths.edges > limit:
         raise ValueError(
@@ -124,7 +124,7 @@ def _choose_series(
     tolerance_db: float,
     method: str,
     backend: str,
-    workers: int | None,
+    workers: int,
 ) -> Callable[[Paths, Answers], None] | None:
     """The generated solver to try first, if any."""
     if method == "general" or spec.edges > MAX_GENERATED_EDGES:

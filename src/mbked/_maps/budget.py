@@ -1,6 +1,6 @@
 """From a basic transmission loss to what is received, by ITU-R P.525's conversions."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import log10, pi
 from typing import TypeVar
 
@@ -23,6 +23,10 @@ class Budget:
     @property
     def eirp_dbm(self) -> float:
         return self.power_dbm + self.tx_gain_dbi - self.losses_db
+
+    @property
+    def settings(self) -> dict[str, str]:
+        return {key: f"{value:g}" for key, value in asdict(self).items() if value is not None}
 
     def received_dbm(self, basic_loss_db: _Db) -> _Db:
         return self.eirp_dbm + self.rx_gain_dbi - basic_loss_db

@@ -47,4 +47,4 @@ def finish_panels(
     below.invert_yaxis()
     below.grid(alpha=0.3)
     figure.suptitle(title, parse_math=False)
-    figure.legend(loc="outside lower center", ncols=6, frameon=False, fontsize="small")
+    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize="small")

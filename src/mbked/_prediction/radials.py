@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbked._core.clearance import CLEAR_RADII
-from mbked._core.geometry import Array
+from mbked._core.geometry import Array, sampled
 from mbked._core.results import DB_PER_NEPER
 from mbked._prediction.cover import Ground
 from mbked._prediction.fitted import MEASURED_M, Fitted
 from mbked._prediction.horizons import clearances
 from mbked._prediction.march import screen_fields
 from mbked._prediction.scatter import radial_angles_rad, scatter_db
-from mbked._prediction.screens import LEAST_SPANS, Radio, sampled, screen_heights_m
+from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
 from mbked._prediction.stages import Fineness, Screens, Stages, plan_stages
 
 FREE_RADII = 1.2  # past this clearance, the lobes of ground reflection are averaged away

@@ -45,10 +45,24 @@ def radial_angles_rad(elevations_m: Array, span_m: float, radio: Radio) -> Array
     """The same for a receiver on each evenly spaced point, to a few percent."""
     runs_m = np.arange(elevations_m.shape[1]) * span_m
     rises_m = (elevations_m - elevations_m[:, :1]).astype(np.float32)
-    outward = np.full(rises_m.shape, -np.inf)
-    seen = (rises_m[:, 1:-1] - radio.tx_height_m) / runs_m[1:-1] - runs_m[1:-1] / (
-        2 * radio.radius_m
-    )
-    outward[:, 2:] = np.maximum.accumulate(seen, axis=1)
+    outward = _horizons_out(rises_m, runs_m, radio)
     back = horizon_behind(rises_m, rises_m + radio.rx_height_m, span_m**2 / (2 * radio.radius_m))
     return np.asarray(runs_m / radio.radius_m + np.arctan(outward) + np.arctan(back / span_m))
+
+
+def departure_slopes(elevations_m: Array, distances_m: Array, radio: Radio) -> Array:
+    """From the transmitter toward each receiver, or toward the horizon that hides it."""
+    rises_m, runs_m = elevations_m - elevations_m[:, :1], distances_m[1:]
+    slopes = _horizons_out(rises_m, distances_m, radio)
+    direct = (rises_m[:, 1:] + radio.rx_height_m - radio.tx_height_m) / runs_m
+    slopes[:, 1:] = np.maximum(slopes[:, 1:], direct - runs_m / (2 * radio.radius_m))
+    slopes[:, 0] = slopes[:, 1]
+    return slopes
+
+
+def _horizons_out(rises_m: Array, distances_m: Array, radio: Radio) -> Array:
+    """The steepest slope from the transmitter to the ground before each point."""
+    horizons, runs_m = np.full(rises_m.shape, -np.inf), distances_m[1:-1]
+    seen = (rises_m[:, 1:-1] - radio.tx_height_m) / runs_m - runs_m / (2 * radio.radius_m)
+    horizons[:, 2:] = np.maximum.accumulate(seen, axis=1)
+    return horizons

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import zeta
 
-from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array, sampled
 from mbked._prediction.cover import Ground
 
 SPAN_M = 100.0  # 200 m scores the same, but a map needs a receiver about every pixel
@@ -25,14 +25,6 @@ class Radio:
     def unit_m(self, span_m: float) -> float:
         """The march's unit of height."""
         return float(np.sqrt(span_m / (WAVENUMBER_PER_HZ * self.frequency_hz)))
-
-
-def sampled(values: Array, distances_m: Array, at_m: Array) -> Array:
-    """np.interp, for every row."""
-    right = np.clip(np.searchsorted(distances_m, at_m), 1, distances_m.size - 1)
-    runs_m = distances_m[right] - distances_m[right - 1]
-    shares = np.clip((at_m - distances_m[right - 1]) / np.where(runs_m > 0, runs_m, 1), 0, 1)
-    return np.asarray(values[:, right - 1] * (1 - shares) + values[:, right] * shares)
 
 
 def cell_tops_m(surface_m: Array, distances_m: Array, span_m: float, spans: int) -> Array:

@@ -14,7 +14,7 @@ from mbked._reader.units import METRES_PER_UNIT
 
 GROUND_RANGE_M = (-500.0, 9000.0)  # the Dead Sea's shore and Everest
 _EDGE_RANGE_M = (-9000.0, 30_000.0)  # any datum, and an antenna may fly
-_MARKERS = (-999, -999.9, -999.99, -9999, -32768, -32767, 32767, 65535)  # possible in feet
+VOID_MARKERS = (-999, -999.9, -999.99, -9999, -32768, -32767, 32767, 65535)  # possible in feet
 _SPIKE_MARKERS, _SPIKE = (9999, 9999.9, 9999.99), 1000  # in the file's unit
 _TALLEST_COVER_M = 900.0
 _PIT_M = 200.0
@@ -23,7 +23,7 @@ _PIT_M = 200.0
 def find_voids(heights: Array, scale: float, request: Request) -> Array:
     low_m, high_m = GROUND_RANGE_M if request.is_terrain else _EDGE_RANGE_M
     is_possible = (heights * scale >= low_m) & (heights * scale <= high_m)
-    is_marker, is_suspect = np.isin(heights, _MARKERS), np.isin(heights, _SPIKE_MARKERS)
+    is_marker, is_suspect = np.isin(heights, VOID_MARKERS), np.isin(heights, _SPIKE_MARKERS)
     if is_suspect.any():
         highest = heights[is_possible & ~is_suspect].max(initial=-np.inf)
         is_marker |= is_suspect & (heights > highest + _SPIKE)

@@ -5,15 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from mbked._core.inputs import Paths
-from mbked._core.pace import cores
 from mbked._core.results import Answers
 from mbked._edges.native.kernels import Kernel
 
 _CHUNK_EDGES = (5_000, 100_000)  # enough to repay a thread, and few enough to stop at Ctrl-C
 
 
-def solve_with_c(kernel: Kernel, workers: int | None, paths: Paths, answers: Answers) -> None:
-    workers = workers or cores()
+def solve_with_c(kernel: Kernel, workers: int, paths: Paths, answers: Answers) -> None:
     fewest, most = (edges // paths.edges for edges in _CHUNK_EDGES)
     step = min(max(-(-paths.count // workers), fewest), most)
 

@@ -1,0 +1,53 @@
+"""The flags that name an elevation model, and positions on it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Context, Option
+
+from mbked._plots.coverage import open_dem
+
+if TYPE_CHECKING:
+    from mbked._maps.dem import Dem
+
+_PANEL = "The elevation model"
+Rasters = Annotated[
+    list[Path] | None,
+    Option(help="A raster, or a folder of them. It may be repeated.", rich_help_panel=_PANEL),
+]
+Place = Annotated[
+    str | None,
+    Option(help="LAT,LON, as in 44.55,-71.48 or 44°33'N,71°29'W.", rich_help_panel=_PANEL),
+]
+Crs = Annotated[
+    str | None, Option(help="For rasters that state none, as in EPSG:4326.", rich_help_panel=_PANEL)
+]
+Missing = Annotated[
+    str, Option(help="Ground that no raster holds: refuse, or sea.", rich_help_panel=_PANEL)
+]
+SeaLevel = Annotated[
+    bool, Option("--sea-level", help="Raise a seabed to the surface.", rich_help_panel=_PANEL)
+]
+
+
+def open_model(context: Context) -> "Dem":
+    given = context.params
+    return open_dem(
+        given["dem"],
+        crs=given["dem_crs"],
+        height_unit=given["height_unit"],
+        missing=given["missing"],
+        sea_level=given["sea_level"],
+    )
+
+
+def refuse_unused(context: Context, names: tuple[str, ...], cause: str) -> None:
+    """A flag is never silently ignored."""
+    for option in context.command.params:
+        if option.name in names and context.params[option.name] not in (
+            option.default,
+            None,
+            (),
+            [],
+        ):
+            raise ValueError(f"{option.opts[0]} {cause}")

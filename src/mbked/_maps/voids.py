@@ -1,0 +1,28 @@
+"""Fill a raster's small voids from the heights around them."""
+
+import numpy as np
+from rasterio.fill import fillnodata
+from scipy.ndimage import distance_transform_edt
+
+from mbked._core.geometry import Array
+
+SMALL_VOID_M = 500  # across
+_REACH_PIXELS = (1.5, 40)  # whatever the pixel's size
+
+
+def reach_pixels(pixel_m: float) -> float:
+    """How far from known ground a small void's middle may be."""
+    return float(np.clip(SMALL_VOID_M / 2 / pixel_m, *_REACH_PIXELS))
+
+
+def fill_small_voids(heights_m: Array, is_on: Array, reach: float) -> Array:
+    """Fill in place, and return which were filled. A large void's rim is left with its middle."""
+    is_known = np.isfinite(heights_m)
+    is_small = is_on & ~is_known
+    if is_small.any() and is_known.any():
+        is_deep = is_small & (np.asarray(distance_transform_edt(~is_known)) > reach)
+        if is_deep.any():
+            is_small &= np.asarray(distance_transform_edt(~is_deep)) > reach + 1
+        filled_m = fillnodata(heights_m.copy(), is_known.astype(np.uint8), 2 * reach + 2)
+        heights_m[is_small] = filled_m[is_small]
+    return np.asarray(is_small & np.isfinite(heights_m))

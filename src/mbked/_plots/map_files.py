@@ -1,0 +1,43 @@
+"""Save a map in the format that its file name asks for. Each writer is slow to import."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mbked._core.files import write_atomically
+from mbked._plots.saving import save_figure
+
+if TYPE_CHECKING:
+    from mbked._maps.layers import Layers
+
+GEOTIFF_SUFFIXES = (".tif", ".tiff")
+_SUFFIXES = (*GEOTIFF_SUFFIXES, ".png", ".pdf", ".svg", ".kmz", ".html", ".htm")
+
+
+def map_suffix(path: Path) -> str:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise ValueError(
+            f"cannot save {path}: the name must end in .tif, .png, .pdf, .kmz or .html"
+        )
+    return path.suffix.lower()
+
+
+def save_map(layers: "Layers", path: Path) -> None:
+    suffix = map_suffix(path)
+    if suffix in GEOTIFF_SUFFIXES:
+        from mbked._maps.layers import write_geotiff
+
+        rows, columns = (slice(0, size) for size in layers.grid.shape)
+        whole = rows, columns, list(layers.bands.values())
+        write_geotiff(path, layers.grid, layers.bands, layers.settings, [whole])
+    elif suffix == ".kmz":
+        from mbked._plots.kmz import kmz_bytes
+
+        write_atomically(path, kmz_bytes(layers))
+    elif suffix in (".html", ".htm"):
+        from mbked._plots.page import page_bytes
+
+        write_atomically(path, page_bytes(layers))
+    else:
+        from mbked._plots.report import report_figure
+
+        save_figure(report_figure(layers), path)
