@@ -211,7 +211,7 @@ def test_names_stay_text(tmp_path):
     [
         ("--radius 30 -o a.tif", "needs a unit"),
         ("--radius 400km -o a.tif", "at most 300 km"),
-        ("--radius 10km --resolution 1m -o a.tif", "or --resolution 5m"),
+        ("--radius 10km --resolution 1m -o a.tif", "or --resolution 6m"),
         ("--radius 30km -o a.tif", "N36W085"),
         ("--radius 300km --resolution 200m --missing sea --frequency 300GHz -o a.tif", "hours"),
         ("--radius 3km -o a.gif", "must end in"),

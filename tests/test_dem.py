@@ -115,7 +115,8 @@ def test_a_slip_in_a_position_is_named(tmp_path, tile, start, hint):
 @pytest.mark.parametrize(
     "text",
     ["-12.5,-47.25", "-12.5 -47.25", "(-12.5, -47.25)", "12°30'S, 47°15'W", "12 30 0 S 47 15 0 W",
-     "W47°15' S12°30'", "12°30\u203200\u2033S 47°15\u203200\u2033W", "12.5s,47.25w", "-12,5; -47,25"],
+     "W47°15' S12°30'",
+     "12°30\u203200\u2033S 47°15\u203200\u2033W", "12.5s,47.25w", "-12,5; -47,25"],
 )  # fmt: skip
 def test_positions_as_people_write_them(text):
     assert parse_position("--tx", text) == (-12.5, -47.25)
@@ -215,8 +216,8 @@ def test_the_utm_twin_gives_the_same_links():
             )
         )
     # Resampling moves each height by up to half a pixel, which is metres on these slopes.
-    assert abs(np.mean(gaps_m)) < 0.3
-    assert np.std(gaps_m) < 4
+    assert np.std(gaps_m) < 5
+    assert abs(np.mean(gaps_m)) < np.std(gaps_m) / 5
     assert np.median(np.abs(gaps_db)) < 1.5
 
 

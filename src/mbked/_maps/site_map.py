@@ -32,7 +32,7 @@ from mbked._prediction.link import warn_if_unmeasured
 from mbked._prediction.screens import SPAN_M, Radio
 
 MAX_RADIUS_M, MAX_PIXELS, MAX_LATITUDE = 300e3, 25_000_000, 85
-_FINEST_SPACING_M, _SPACING_PIXELS = 60.0, 1.3  # of radials, at the rim
+_FINEST_SPACING_M, _SPACING_PIXELS = 70.0, 1.7  # of radials, at the rim, on ordinary hills
 _NAMED_RASTERS = 20
 _CHECKED_RADIALS, _CHECKED_POINTS = 720, 60
 
@@ -114,7 +114,10 @@ def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
         if not inside.any():
             return 0
         ranges_m, turns = np.abs(offsets_m[inside]), np.angle(offsets_m[inside]) / (2 * np.pi) % 1
-        at = [turns * radials, ranges_m / polar.span_m]
+        at = [
+            turns * radials,
+            np.interp(ranges_m, polar.distances_m, np.arange(polar.distances_m.size)),
+        ]
         loss_db, slopes = (
             map_coordinates(values, at, order=1, mode="nearest") for values in closed
         )
@@ -127,7 +130,7 @@ def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
         basic_db[rows][inside] = np.where(np.isnan(own.values_m), np.nan, loss_db)
         # Within the first span, the slope to the receiver changes too fast to interpolate.
         drop_m = sweep.radio.rx_height_m - sweep.radio.tx_height_m
-        slopes += drop_m * np.maximum(1 / np.maximum(ranges_m, 1e-3) - 1 / polar.span_m, 0)
+        slopes += drop_m * np.maximum(1 / np.maximum(ranges_m, 1e-3) - 1 / sweep.span_m, 0)
         departures_deg[rows][inside] = np.degrees(np.arctan(slopes))
         return int(np.isnan(basic_db[rows][inside]).sum())
 

@@ -88,10 +88,15 @@ def _filter(slopes: Array, rays: float, limit: float, fineness: Fineness) -> Arr
 def _absorber(heights: Array, stages: Stages, stage: int) -> Array:
     """The mask by height above the screen's top. It starts gently enough for the slowest waves."""
     thickness = stages.absorber
-    inside = np.clip((heights - stages.clear[stage]) / thickness, 0, 1)
+    first, end = np.searchsorted(heights, stages.clear[stage] + np.array([0, thickness]))
+    inside, mask = (
+        (heights[first:end] - stages.clear[stage]) / thickness,
+        np.zeros(heights.size, np.float32),
+    )
     nepers = _ABSORBER_STRENGTH / thickness**2 * inside**_ABSORBER_POWER
-    mask = np.exp(-nepers) * erfc(_FILTER_EDGE - (1 - inside) * thickness / _END_WIDTH) / 2
-    return np.where((mask > 1e-9) & (inside < 1), mask, 0)  # subnormal numbers are slow
+    tapered = np.exp(-nepers) * erfc(_FILTER_EDGE - (1 - inside) * thickness / _END_WIDTH) / 2
+    mask[:first], mask[first:end] = 1, np.where(tapered > 1e-9, tapered, 0)  # subnormals are slow
+    return mask
 
 
 def _run_stage(
@@ -158,8 +163,12 @@ def _regridded(
     # A tilt changes by whole bins, so the new spectrum is a slice of the old, padded with zeros.
     moves = np.rint((stages.tilts[:, stage] - old.tilts) * taller.height / (2 * np.pi)).astype(int)
     padded = np.zeros((rows, count + 2 * new_size), np.complex64)
-    padded[:, new_size:-new_size] = fft.fftshift(taller.values, axes=1)
-    firsts = np.clip(new_size + count // 2 + moves - new_size // 2, 0, count + new_size)
+    zero, below = new_size + count // 2, count // 2
+    padded[:, new_size:zero], padded[:, zero:-new_size] = (
+        taller.values[:, -below:],
+        taller.values[:, :-below],
+    )
+    firsts = np.clip(zero + moves - new_size // 2, 0, count + new_size)
     spectrum = fft.ifftshift(
         sliding_window_view(padded, new_size, axis=1)[np.arange(rows), firsts], axes=1
     )

@@ -13,7 +13,6 @@ from mbked._core.geometry import Array
 from mbked._prediction.horizons import horizon_ahead, horizon_behind, hull_above
 
 _THINNEST_ABSORBER, _LEVEL_ABSORBER = 25, 1.6
-_FAINT_SLOPE = 30  # an edge's wave is under 1.5% at this slope from its source's
 
 
 @dataclass(frozen=True)
@@ -22,13 +21,14 @@ class Fineness:
 
     band_ratio: float  # the grid's steepest slope over the rays' ...
     band_margin: float  # ... plus this
+    faint_slope: float  # an edge's wave this far from the strongest rays is left out
     filter_share: float  # of the room between those two: the width of the filter's edge
     absorber_fresnels: float  # in sqrt(spans) / 2, the longest ray's Fresnel length
     stage_spans: int
 
 
-LINK = Fineness(1.6, 6.0, 0.1, 12.0, 24)
-MAP = Fineness(1.15, 4.0, 0.1, 7.5, 12)
+LINK = Fineness(1.6, 6.0, 30.0, 0.1, 12.0, 24)
+MAP = Fineness(1.0, 3.4, 0.0, 0.12, 6.5, 14)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,9 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
         for values in (screens.tops, screens.receivers, screens.wanted, is_used)
     )
     floors = np.where(wanted, np.minimum(tops, receivers), tops)
-    low, high = _slope_bounds(tops, floors, np.where(wanted, receivers, -np.inf), is_used)
+    peaks = np.where(is_used, np.where(wanted, np.maximum(tops, receivers), tops), -np.inf)
+    hull = hull_above(peaks)
+    low, high = _slope_bounds(tops, floors, peaks, hull, wanted, fineness.faint_slope)
     starts = np.append(np.arange(0, spans, fineness.stage_spans), spans)
 
     def most(by_span: Array, overlap: bool = False) -> Array:
@@ -91,8 +93,7 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
     rays = np.maximum((highest - lowest).max(0) / 2, 0)
     limits = fineness.band_ratio * rays + fineness.band_margin
 
-    peaks = np.where(is_used, np.where(wanted, np.maximum(tops, receivers), tops), -np.inf)
-    depths = hull_above(peaks) - tops
+    depths = hull - tops
     clear = np.maximum(most(np.maximum(depths[:, :-1], depths[:, 1:])).max(0), 0)
     # In one span, no wave may wrap round past the ground or a receiver.
     climbs = np.diff(tops) - tilts.repeat(np.diff(starts), axis=1)
@@ -105,23 +106,20 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
 
 
 def _slope_bounds(
-    tops: Array, floors: Array, receivers: Array, is_used: Array
+    tops: Array, floors: Array, peaks: Array, hull: Array, wanted: Array, faint: float
 ) -> tuple[Array, Array]:
-    """For each span. A very high antenna counts only for rays near those that link the two."""
-    steps, is_wanted = np.arange(1, tops.shape[1]), np.isfinite(receivers)
+    """For each span. The strongest rays follow taut strings, and none climbs faster than the hull."""
     level = tops[:, :1]  # single precision is enough, once this is taken out
-    tops, floors, receivers = ((z - level).astype(np.float32) for z in (tops, floors, receivers))
-    ground = np.where(is_used, tops, -np.inf)
-    arrivals = -horizon_behind(tops, np.where(is_wanted, receivers, tops))
-    steepest = _from_the_end(np.maximum, np.where(is_wanted, arrivals, -np.inf))[:, 1:]
-    to_receivers = np.minimum(horizon_ahead(receivers, tops)[:, :-1], steepest + _FAINT_SLOPE)
-    high = np.maximum(horizon_ahead(ground, tops)[:, :-1], to_receivers)
+    tops, floors, peaks = ((z - level).astype(np.float32) for z in (tops, floors, peaks))
+    high = np.diff(hull) + faint
+    if faint:
+        high = np.minimum(high, horizon_ahead(peaks, tops)[:, :-1])
 
-    departures = floors[:, 1:] / steps
-    lowest = _from_the_end(np.minimum, np.where(is_wanted[:, 1:], departures, np.inf))
-    ground[:, 0] = -np.inf
-    from_ground = -horizon_behind(ground, floors)[:, 1:]
-    low = np.minimum(from_ground, np.maximum(departures, lowest - _FAINT_SLOPE))
+    # A very high source's rays count only near those that reach a wanted receiver.
+    departures = floors[:, 1:] / np.arange(1, tops.shape[1])
+    lowest = _from_the_end(np.minimum, np.where(wanted[:, 1:], departures, np.inf))
+    tops[:, 0] = -np.inf
+    low = np.minimum(-horizon_behind(tops, floors)[:, 1:], np.maximum(departures, lowest - faint))
     return low, np.maximum(high, low)
 
 
