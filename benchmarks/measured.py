@@ -1,6 +1,6 @@
 """Refit mbked.predict to the measured links, and score it on paths that it was not fitted to.
 
-Usage: measured.py [PLOT]. It takes about ten minutes on two cores.
+Usage: measured.py [PLOT]. It takes about five minutes on two cores.
 """
 
 import json
@@ -23,8 +23,9 @@ from mbked._prediction.radials import Losses
 
 DATA = Path(__file__).parent.parent.parent / "shared/measured/paths.json"
 CAMPAIGNS = ("mountains", "plains", "denmark", "virginia")
-HEIGHTS_M = ((0.5, 20.0), (1.5, 30.0), (2.5, 40.0))  # of low cover and of trees: each needs a march
-START = Fitted(1.5, 30, 3, 10, 0.5, 40, 0.5)  # not today's values, which have seen every path
+# Of low cover and of trees, within what those really are. Each needs a march of its own.
+HEIGHTS_M = ((1.0, 22.0), (2.0, 30.0))
+START = Fitted(2, 30, 3, 10, 0.5, 40, 0.5)  # not today's values, which have seen every path
 
 
 def scored_links() -> list[dict]:

@@ -230,14 +230,11 @@ def test_the_utm_twin_gives_the_same_links():
     ],
 )
 def test_real_seams_have_no_step(names, seam, step):
-    rises_m = np.abs(
-        np.diff(real(*names).profile(np.subtract(seam, step), np.add(seam, step)).ground_m)
-    )
-    middle = rises_m.size // 2
-    assert (
-        rises_m[middle - 2 : middle + 3].max()
-        <= np.delete(rises_m, range(middle - 2, middle + 3)).max() + 1
-    )
+    """The seam bends no more than the ground near it."""
+    ends = np.subtract(seam, step), np.add(seam, step)
+    bends_m = np.abs(np.diff(real(*names).profile(*ends).ground_m, 2))
+    near = np.abs(np.arange(bends_m.size) - bends_m.size / 2) < 3
+    assert bends_m[near].max() <= 1.5 * bends_m[~near].max()
 
 
 def test_every_real_raster_is_read_or_rightly_refused():

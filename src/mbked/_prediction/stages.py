@@ -108,7 +108,7 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
 def _slope_bounds(
     tops: Array, floors: Array, peaks: Array, hull: Array, wanted: Array, faint: float
 ) -> tuple[Array, Array]:
-    """For each span. The strongest rays follow taut strings, and none climbs faster than the hull."""
+    """For each span. The strongest rays follow taut strings, and none outclimbs the hull."""
     level = tops[:, :1]  # single precision is enough, once this is taken out
     tops, floors, peaks = ((z - level).astype(np.float32) for z in (tops, floors, peaks))
     high = np.diff(hull) + faint
