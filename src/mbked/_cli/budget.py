@@ -1,12 +1,14 @@
-"""The flags of a link budget."""
+"""The flags of a link budget, and of the antenna."""
 
-from math import isfinite, log10
+from pathlib import Path
 from typing import Annotated
 
 from typer import Context, Option
 
-from mbked._cli.quantities import split_quantity
-from mbked._maps.budget import DIPOLE_DBI, Budget
+from mbked._cli.options import refuse_unused
+from mbked._maps.budget import Receiver
+from mbked._reader.quantities import GAINS_DBI, POWERS_DBM, parse_decibels, parse_frequency_hz
+from mbked._reader.site_list import Settings
 
 _PANEL = "The link budget"
 Power = Annotated[str | None, Option(help="As in 500mW, 5W or 27dBm.", rich_help_panel=_PANEL)]
@@ -18,40 +20,42 @@ Sensitivity = Annotated[str | None, Option(help="As in -120dBm.", rich_help_pane
 FieldStrength = Annotated[
     bool, Option("--field-strength", help="Map dBµV/m, not dBm.", rich_help_panel=_PANEL)
 ]
-
-_POWERS_DBM = {"W": 30.0, "mW": 0.0, "kW": 60.0, "dBm": 0.0, "dBW": 30.0}
-_GAINS_DBI = {"dBi": 0.0, "dBd": DIPOLE_DBI}
-
-
-def _decibels(flag: str, text: str, offsets_db: dict[str, float], example: str) -> float:
-    if "MW" in text:
-        raise ValueError(f"{flag} {text!r} could be megawatts or milliwatts: write mW or kW")
-    number, unit = split_quantity(flag, text, offsets_db, example)
-    value = float(number)
-    if not isfinite(value) or not (unit.startswith("dB") or value > 0):
-        raise ValueError(f"{flag} cannot be {text}")
-    return offsets_db[unit] + (value if unit.startswith("dB") else 10 * log10(value))
+PatternFile = Annotated[
+    Path | None,
+    Option(help="The transmitter's pattern: MSI, .ant, or .az and .el.", rich_help_panel=_PANEL),
+]
+Azimuth = Annotated[
+    float | None,
+    Option(help="The pattern's, in degrees clockwise from true north.", rich_help_panel=_PANEL),
+]
+Tilt = Annotated[float | None, Option(help="Mechanical, in degrees down.", rich_help_panel=_PANEL)]
+Sites = Annotated[Path | None, Option(help="A CSV or workbook with a row for each site.")]
 
 
-def parse_budget(context: Context) -> Budget | None:
-    kinds = {
-        "power": (_POWERS_DBM, "500mW"),
-        "tx_gain": (_GAINS_DBI, "6dBi"),
-        "rx_gain": (_GAINS_DBI, "6dBi"),
-        "losses": ({"dB": 0.0}, "2dB"),
-        "sensitivity": (_POWERS_DBM, "-120dBm"),
-    }
-    flags = {name: "--" + name.replace("_", "-") for name in kinds}
-    values = {
-        name: _decibels(flags[name], text, *kind)
-        for name, kind in kinds.items()
-        if (text := context.params[name]) is not None
-    }
-    if not values:
-        return None
-    if "power" not in values:
-        raise ValueError(f"{flags[next(iter(values))]} needs --power")
-    if values.get("losses", 0) < 0:
-        raise ValueError("--losses are positive, as in 2dB")
-    gains_dbi = values.get("tx_gain", 0), values.get("rx_gain", 0)
-    return Budget(values["power"], *gains_dbi, values.get("losses", 0), values.get("sensitivity"))
+def parse_budget(context: Context) -> tuple[Settings, Receiver]:
+    """With --sites, the first is the defaults for its rows."""
+    given = context.params
+
+    def decibels(name: str, offsets_db: dict[str, float], example: str) -> float | None:
+        flag = "--" + name.replace("_", "-")
+        return (
+            None if given[name] is None else parse_decibels(flag, given[name], offsets_db, example)
+        )
+
+    settings = Settings(
+        given["tx_height"],
+        None if given["frequency"] is None else parse_frequency_hz(given["frequency"]),
+        decibels("power", POWERS_DBM, "500mW"),
+        decibels("tx_gain", GAINS_DBI, "6dBi"),
+        given["antenna"] and Path(given["antenna"]),
+        given["azimuth"],
+        given["tilt"],
+    )
+    receiver = Receiver(
+        decibels("rx_gain", GAINS_DBI, "6dBi") or 0.0,
+        decibels("losses", {"dB": 0.0}, "2dB") or 0.0,
+        decibels("sensitivity", POWERS_DBM, "-120dBm"),
+    )
+    if not (given["sites"] or given["antenna"]):
+        refuse_unused(context, ("azimuth", "tilt"), "needs --antenna")
+    return settings, receiver

@@ -1,8 +1,9 @@
 """mbked coverage."""
 
-from dataclasses import replace
+from contextlib import nullcontext
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -10,19 +11,18 @@ import typer
 from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
 from mbked._cli.output import print_json, print_table, progress_bar, say
-from mbked._cli.quantities import parse_frequency_hz, parse_length_m
 from mbked._core.files import check_outputs
 from mbked._core.globe import parse_position
 from mbked._core.pace import Pace, check_workers
+from mbked._maps.sites import transmitter_of
 from mbked._plots.map_files import map_suffix, save_map
+from mbked._plots.network import KEPT_FOLDER, Order, map_network
+from mbked._reader.quantities import parse_length_m
 
 
 def coverage(
     context: typer.Context,
     dem: terrain_model.Rasters,
-    tx: terrain_model.Place,
-    frequency: Annotated[str, typer.Option(help="With its unit, as in 868MHz.")],
-    tx_height: Annotated[float, typer.Option(help="In metres above the ground.")],
     rx_height: Annotated[float, typer.Option(help="In metres above the ground.")],
     radius: Annotated[str, typer.Option(help="With its unit, as in 30km.")],
     output: Annotated[
@@ -31,6 +31,10 @@ def coverage(
             "--output", "-o", help="A .tif, .png, .pdf, .kmz or .html file. It may be repeated."
         ),
     ],
+    tx: terrain_model.Place = None,
+    sites: flags.Sites = None,
+    frequency: Annotated[str | None, typer.Option(help="With its unit, as in 868MHz.")] = None,
+    tx_height: Annotated[float | None, typer.Option(help="In metres above the ground.")] = None,
     cover: Annotated[
         str, typer.Option(help="open, forest, water, urban, or a land-cover raster.")
     ] = "open",
@@ -39,6 +43,16 @@ def coverage(
     ] = None,
     k_factor: options.KFactor = "4/3",
     workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(help="A Dask scheduler's address, to solve --sites on its workers."),
+    ] = None,
+    keep: Annotated[
+        Path | None,
+        typer.Option(
+            help=f"The folder for finished sites; by default {KEPT_FOLDER}, beside the map."
+        ),
+    ] = None,
     as_json: options.Json = False,
     power: flags.Power = None,
     tx_gain: flags.Gain = None,
@@ -46,68 +60,115 @@ def coverage(
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
     field_strength: flags.FieldStrength = False,
+    antenna: flags.PatternFile = None,
+    azimuth: flags.Azimuth = None,
+    tilt: flags.Tilt = None,
     dem_crs: terrain_model.Crs = None,
     height_unit: Annotated[str | None, typer.Option(help="The model's: m or ft.")] = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
 ) -> None:
-    """Map the predicted loss or signal around a site."""
-    from mbked._maps.land_cover import open_cover
-    from mbked._maps.layers import area_m2
-    from mbked._maps.signal import signal_band, signal_values
-    from mbked._maps.site_map import check_radio, input_files, plan_map, site_layers, solve_map
+    """Map the predicted loss or signal around a site, or the best of many."""
+    from mbked._maps.site_map import Area
 
-    budget, site, threads = (
-        flags.parse_budget(context),
-        parse_position("--tx", str(tx)),
-        check_workers(workers),
-    )
-    if field_strength and not budget:
-        raise ValueError("--field-strength needs --power")
-    radio = check_radio(
-        parse_frequency_hz(frequency), tx_height, rx_height, options.parse_k_factor(k_factor)
-    )
-    radius_m = parse_length_m("--radius", radius)
+    if bool(tx) == bool(sites):
+        raise ValueError("give either --tx LAT,LON or --sites FILE")
     resolution_m = None if resolution is None else parse_length_m("--resolution", resolution)
+    area = Area(parse_length_m("--radius", radius), resolution_m)
+    order = Order(
+        sites or Path(), *flags.parse_budget(context), rx_height, options.parse_k_factor(k_factor),
+        area, output, keep, field_strength,
+    )  # fmt: skip
     for path in output:
         map_suffix(path)
-    model, land = terrain_model.open_model(context), open_cover(cover)
-    check_outputs(output, *input_files(model, land))
-    sweep, grid = plan_map(model, land, site, radio, radius_m, resolution_m)
+    summary = _map_sites(context, order) if sites else _map_site(context, order)
+    _print_summary(summary, output, as_json)
+    if summary.get("failed"):
+        raise typer.Exit(1)
+
+
+def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
+    from mbked._maps.land_cover import open_cover
+    from mbked._maps.layers import area_m2
+    from mbked._maps.signal import aimed_loss_db, signal_band, signal_values
+    from mbked._maps.site_map import check_radio, input_files, plan_map, site_layers, solve_map
+
+    given, own = context.params, order.defaults
+    options.refuse_unused(context, ("scheduler", "keep"), "goes with --sites")
+    site, threads = parse_position("--tx", given["tx"]), check_workers(given["workers"])
+    if own.frequency_hz is None or own.mast_m is None:
+        raise ValueError("--tx needs --frequency and --tx-height")
+    radio = check_radio(own.frequency_hz, own.mast_m, order.rx_height_m, order.k_factor)
+    transmitter = transmitter_of(own, order.receiver)
+    if order.as_field and not transmitter:
+        raise ValueError("--field-strength needs --power")
+    dem, cover = terrain_model.open_model(context), open_cover(given["cover"])
+    check_outputs(
+        order.outputs, *input_files(dem, cover), *(transmitter.files if transmitter else ())
+    )
+    sweep, grid = plan_map(dem, cover, site, radio, order.area)
 
     with progress_bar("Mapping") as report:
         solved = solve_map(sweep, grid, threads, Pace(report, say))
-    layers = site_layers(sweep, solved)
-    summary = {"area_km2": area_m2(grid, np.isfinite(solved.basic_loss_db).sum(1)) / 1e6}
-    if budget:
-        band = signal_band(budget, radio.frequency_hz, field_strength)
-        values = signal_values(budget, radio.frequency_hz, field_strength, solved.basic_loss_db)
-        settings = layers.settings | budget.settings
+    layers = site_layers(dem, sweep, solved)
+    summary = {
+        "rows": grid.shape[0],
+        "columns": grid.shape[1],
+        "pixel_m": grid.whole.pixel_m(sweep.site),
+    }
+    summary["area_km2"] = area_m2(grid, np.isfinite(solved.basic_loss_db).sum(1)) / 1e6
+    if transmitter:
+        whole = slice(0, grid.shape[0]), slice(0, grid.shape[1])
+        signal = transmitter.budget, radio.frequency_hz, order.as_field
+        band, values = (
+            signal_band(*signal),
+            signal_values(*signal, aimed_loss_db(transmitter, site, solved, whole)),
+        )
+        settings = layers.settings | transmitter.settings
         layers = replace(layers, bands={band: values} | layers.bands, settings=settings)
         if band.threshold is not None:
             summary["covered_km2"] = area_m2(grid, (values >= band.threshold).sum(1)) / 1e6
     with progress_bar("Saving"):
-        for path in output:
+        for path in order.outputs:
             save_map(layers, path)
     for note in solved.notes:
         say(f"note: {note}")
-    _print_summary(
-        summary | {"pixel_m": grid.whole.pixel_m(sweep.site)}, grid.shape, output, as_json
+    return summary
+
+
+def _map_sites(context: typer.Context, order: Order) -> dict[str, Any]:
+    from mbked._maps.executors import connected
+
+    given = context.params
+    if given["scheduler"] is not None:
+        options.refuse_unused(context, ("workers",), "does not go with --scheduler")
+    dem = terrain_model.open_model(context)
+    cluster = (
+        nullcontext(check_workers(given["workers"]))
+        if given["scheduler"] is None
+        else connected(given["scheduler"])
     )
+    with cluster as workers, progress_bar("Mapping") as report:
+        done = map_network(dem, given["cover"], order, workers, Pace(report, say))
+    for note in done.notes:
+        say(f"note: {note}")
+    return {
+        key: value for key, value in asdict(done).items() if key != "notes" and value is not None
+    }
 
 
-def _print_summary(
-    summary: dict[str, float], shape: tuple[int, int], outputs: list[Path], as_json: bool
-) -> None:
+def _print_summary(summary: dict[str, Any], outputs: list[Path], as_json: bool) -> None:
     if as_json:
-        print_json(
-            {"rows": shape[0], "columns": shape[1], **summary, "outputs": list(map(str, outputs))},
-            {},
-        )
+        print_json(summary | {"outputs": list(map(str, outputs))}, {})
         return
     rows = [("Area mapped", f"{summary['area_km2']:,.1f} km²")]
     if "covered_km2" in summary:
         share = summary["covered_km2"] / max(summary["area_km2"], 1e-9)
         rows.append(("Area covered", f"{summary['covered_km2']:,.1f} km² ({share:.0%})"))
+    rows += [("Failed", name) for name in summary.get("failed", ())]
     rows += [("Saved", str(path)) for path in outputs]
-    print_table((f"{shape[1]} x {shape[0]} pixels", f"{summary['pixel_m']:.0f} m"), rows)
+    if "solved" in summary:
+        heading = f"{summary['solved']} mast(s) solved", f"{summary['reused']} already kept"
+    else:
+        heading = f"{summary['columns']} x {summary['rows']} pixels", f"{summary['pixel_m']:.0f} m"
+    print_table(heading, rows)

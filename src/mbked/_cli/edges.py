@@ -16,11 +16,11 @@ from mbked._cli.output import (
     say,
     say_how_read,
 )
-from mbked._cli.quantities import parse_frequency_hz
 from mbked._core.inputs import span_reflections
 from mbked._core.pace import Pace
 from mbked._edges.planner import expected_seconds, solve
 from mbked._plots.saving import save_figure
+from mbked._reader.quantities import parse_frequency_hz
 from mbked.approximations import bullington, deygout, epstein_peterson, giovanelli
 
 _SHORTCUTS = (epstein_peterson, deygout, giovanelli, bullington)

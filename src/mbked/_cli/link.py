@@ -19,23 +19,27 @@ from mbked._cli.output import (
     say_how_read,
     write_text,
 )
+from mbked._cli.pairs import link_pairs
 from mbked._cli.path import Route, load_route
 from mbked._core.clearance import least_clearance, main_obstacles
-from mbked._core.files import STANDARD_OUTPUT
+from mbked._core.files import STANDARD_OUTPUT, check_outputs
 from mbked._core.geometry import Array
 from mbked._core.inputs import one_of
 from mbked._core.link import Link
 from mbked._core.pace import Pace
 from mbked._maps.budget import Budget
+from mbked._maps.sites import transmitter_of
 from mbked._plots.saving import save_figure
 from mbked._prediction.cover import CLASSES
 from mbked._prediction.link import Prediction, predict_link
+from mbked._prediction.scatter import link_departures_deg
 from mbked._shortcuts.p526 import delta_bullington
 from mbked._terrain.solver import solve_link
 
 _MIRROR_S, _MIRROR_TOLERANCE_DB = 3.0, 0.1
 _WALL_M = 1e-3  # the thickness that delta-Bullington gives a wall
 _LABELS = {
+    "tx_gain_dbi": ("Transmitter's gain on this path", "dBi"),
     "received_power_dbm": ("Received power", "dBm"),
     "field_strength_dbuv_m": ("Field strength", "dBµV/m"),
     "margin_db": ("Margin", "dB"),
@@ -67,6 +71,10 @@ def link(
     rx_gain: flags.Gain = None,
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
+    antenna: flags.PatternFile = None,
+    azimuth: flags.Azimuth = None,
+    tilt: flags.Tilt = None,
+    sites: flags.Sites = None,
     dem: terrain_model.Rasters = None,
     tx: terrain_model.Place = None,
     rx: terrain_model.Place = None,
@@ -84,7 +92,13 @@ def link(
     step: options.Step = None,
 ) -> None:
     """Plan a link: the loss that a receiver will see over real ground."""
-    budget = flags.parse_budget(context)
+    if sites:
+        return link_pairs(context)
+    given, receiver = flags.parse_budget(context)
+    if antenna and not dem and azimuth is None:  # a file has no bearing
+        given = replace(given, azimuth_deg=0.0)
+    transmitter = transmitter_of(given, receiver)
+    check_outputs([plot, csv], *(transmitter.files if transmitter else ()))
     if cover is not None and not dem:
         one_of("--cover", cover, CLASSES)
     check_destinations(file, plot, csv, as_json)
@@ -96,16 +110,29 @@ def link(
     if unvalidated := sorted({"water", "urban"}.intersection(np.ravel(classes))):
         say(f"note: {' and '.join(unvalidated)} cover is not validated against measurements")
 
-    extras = _received(budget, prediction.basic_loss_db, path) | (
+    budget, patterns_db = (
+        transmitter.budget if transmitter else None,
+        np.zeros(path.distances_m.size),
+    )
+    if transmitter and transmitter.antenna:
+        bearing_deg = route.bearings_deg.get("tx_bearing_deg", 0)
+        patterns_db = transmitter.antenna.attenuation_db(bearing_deg, link_departures_deg(path))
+        if not dem:
+            say("note: a file has no bearing, so --azimuth counts from the receiver's direction")
+    extras = _received(budget, prediction.basic_loss_db, float(patterns_db[-1]), path) | (
         _rivals_db(path) if compare else {}
     )
     if csv:
-        write_text(csv, _along_path_csv(path, prediction, budget))
+        write_text(csv, _along_path_csv(path, prediction, budget, patterns_db))
     if plot:
         from mbked._plots.link import link_figure
 
         title = plot_title(route.name, path.frequency_hz, prediction.loss_db)
-        rivals_db = {_LABELS[key][0]: extras[key] for key in list(_LABELS)[3:] if key in extras}
+        rivals_db = {
+            _LABELS[key][0]: extras[key]
+            for key in ("delta_bullington_db", "mirror_db")
+            if key in extras
+        }
         save_figure(link_figure(path, prediction, classes, heights_m, rivals_db, title), plot)
     if as_json:
         scalars = {key: value for key, value in asdict(prediction).items() if np.ndim(value) == 0}
@@ -130,15 +157,18 @@ def _cover(route: Route, cover: str | None, keeps_cover: bool) -> tuple[ArrayLik
     return cover or ("open" if terrain.cover is None else terrain.cover), heights_m
 
 
-def _received(budget: Budget | None, basic_loss_db: float, path: Link) -> dict[str, float]:
+def _received(
+    budget: Budget | None, basic_loss_db: float, pattern_db: float, path: Link
+) -> dict[str, float]:
     if budget is None:
         return {}
     values = {
-        "received_power_dbm": budget.received_dbm(basic_loss_db),
-        "field_strength_dbuv_m": budget.field_dbuv_m(basic_loss_db, path.frequency_hz),
+        "tx_gain_dbi": budget.tx_gain_dbi - pattern_db,
+        "received_power_dbm": budget.received_dbm(basic_loss_db + pattern_db),
+        "field_strength_dbuv_m": budget.field_dbuv_m(basic_loss_db + pattern_db, path.frequency_hz),
     }
-    if budget.sensitivity_dbm is not None:
-        values["margin_db"] = values["received_power_dbm"] - budget.sensitivity_dbm
+    if budget.receiver.sensitivity_dbm is not None:
+        values["margin_db"] = values["received_power_dbm"] - budget.receiver.sensitivity_dbm
     return values
 
 
@@ -184,7 +214,9 @@ def _rows(
     ]
 
 
-def _along_path_csv(path: Link, prediction: Prediction, budget: Budget | None) -> str:
+def _along_path_csv(
+    path: Link, prediction: Prediction, budget: Budget | None, patterns_db: Array
+) -> str:
     """A row for each receiver, so none at the transmitter."""
     away = path.distances_m > 0
     distances_m, losses_db = path.distances_m[away], prediction.along_path_db[away]
@@ -196,6 +228,6 @@ def _along_path_csv(path: Link, prediction: Prediction, budget: Budget | None) -
         "basic_loss_db": basic_db.round(3),
     }
     if budget:
-        columns["received_power_dbm"] = budget.received_dbm(basic_db).round(3)
+        columns["received_power_dbm"] = budget.received_dbm(basic_db + patterns_db[away]).round(3)
     rows = zip(*columns.values(), strict=True)
     return "\n".join([",".join(columns), *(",".join(f"{v:.12g}" for v in row) for row in rows), ""])

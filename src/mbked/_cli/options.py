@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from mbked._cli.quantities import parse_length_m
 from mbked._reader.profile import Profile, read_as
+from mbked._reader.quantities import parse_length_m
 from mbked._reader.request import Picks, Request
 
 _READING = "Reading the file"
@@ -110,3 +110,15 @@ def _parse_columns(text: str | None) -> Picks | None:
     if not any(picks) or len(by_role) not in (0, len(picks)):
         raise ValueError(f"--columns must be like 2,3 or lat=1,lon=2,height=3, not {text!r}")
     return by_role or tuple(picks)
+
+
+def refuse_unused(context: Context, names: tuple[str, ...], cause: str) -> None:
+    """A flag is never silently ignored."""
+    for option in context.command.params:
+        if option.name in names and context.params[option.name] not in (
+            option.default,
+            None,
+            (),
+            [],
+        ):
+            raise ValueError(f"{option.opts[0].replace('file', 'A FILE')} {cause}")

@@ -8,14 +8,15 @@ import numpy as np
 from typer import Context
 
 from mbked._cli import options
-from mbked._cli.quantities import parse_frequency_hz
-from mbked._cli.terrain_model import open_model, refuse_unused
+from mbked._cli.options import refuse_unused
+from mbked._cli.terrain_model import open_model
 from mbked._core.files import check_outputs
 from mbked._core.globe import Position, parse_position, wgs84
 from mbked._core.link import Link, check_link
 from mbked._reader.profile import Profile
+from mbked._reader.quantities import parse_frequency_hz
 
-_FILE_FLAGS = (
+FILE_FLAGS = (
     "distance_unit",
     "clutter",
     "reverse",
@@ -80,7 +81,7 @@ def load_route(context: Context, **settings: Any) -> Route:
 
     from mbked._maps.dem import check_position, dem_files
 
-    refuse_unused(context, _FILE_FLAGS, "goes with a FILE, and not with --dem")
+    refuse_unused(context, FILE_FLAGS, "goes with a FILE, and not with --dem")
     if not (given["tx"] and given["rx"]):
         raise ValueError("--dem needs both --tx LAT,LON and --rx LAT,LON")
     ends = [parse_position(f"--{end}", given[end]) for end in ("tx", "rx")]

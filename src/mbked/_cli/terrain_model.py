@@ -39,15 +39,3 @@ def open_model(context: Context) -> "Dem":
         missing=given["missing"],
         sea_level=given["sea_level"],
     )
-
-
-def refuse_unused(context: Context, names: tuple[str, ...], cause: str) -> None:
-    """A flag is never silently ignored."""
-    for option in context.command.params:
-        if option.name in names and context.params[option.name] not in (
-            option.default,
-            None,
-            (),
-            [],
-        ):
-            raise ValueError(f"{option.opts[0]} {cause}")

@@ -38,6 +38,15 @@ class Link:
         """The elevations on the earth's bulge, which is zero at both ends."""
         return np.asarray(self.elevations_m + self.bulge_m(self.distances_m))
 
+    def reversed(self) -> "Link":
+        distances_m, masts_m = (
+            self.length_m - self.distances_m[::-1],
+            (self.rx_height_m, self.tx_height_m),
+        )
+        return Link(
+            distances_m, self.elevations_m[::-1], self.frequency_hz, *masts_m, self.radius_m
+        )
+
     def ground_at_m(self, distances_m: Array) -> Array:
         """Between two points the elevation is straight, so the ground follows the earth."""
         elevations_m = np.interp(distances_m, self.distances_m, self.elevations_m)

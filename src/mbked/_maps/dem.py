@@ -210,6 +210,8 @@ def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
 
 def check_position(dem: Dem, name: str, position: Position) -> Position:
     """Off the model, say whether a swap or a sign would put it on."""
+    if not isinstance(dem, Dem):
+        raise ValueError(f"dem must come from open_dem, but is {dem!r}")
     values = finite_numbers(name, position)
     if values.shape != (2,):
         raise ValueError(f"{name} must be (latitude, longitude), but has shape {values.shape}")

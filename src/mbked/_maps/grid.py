@@ -32,6 +32,17 @@ class Grid:
     def pixels(self) -> int:
         return self.shape[0] * self.shape[1]
 
+    def overlap(self, other: "Grid") -> tuple[tuple[slice, slice], tuple[slice, slice]] | None:
+        """The pixels that both have: in this grid, and in the other."""
+        firsts = np.array([(grid.first_row, grid.first_column) for grid in (self, other)])
+        start, stop = firsts.max(0), (firsts + np.array([self.shape, other.shape])).min(0)
+        if np.any(start >= stop):
+            return None
+        own, theirs = (
+            tuple(map(slice, (start - at).tolist(), (stop - at).tolist())) for at in firsts
+        )
+        return (own[0], own[1]), (theirs[0], theirs[1])
+
     def strips(self) -> Iterator[slice]:
         step = max(1, _STRIP_PIXELS // self.shape[1])
         return (slice(row, min(row + step, self.shape[0])) for row in range(0, self.shape[0], step))

@@ -36,6 +36,11 @@ class Lattice:
     crs: str
     transform: Affine  # to the corners of pixels, as in rasterio
 
+    @property
+    def identity(self) -> tuple[str, list[float]]:
+        """The same wherever the lattice was measured from."""
+        return self.crs, [round(value, 9) for value in self.transform[:6]]
+
     @cached_property
     def is_geographic(self) -> bool:
         return self.crs == WGS84 or bool(CRS(self.crs).is_geographic)

@@ -1,8 +1,31 @@
 """A map of loss as a map of signal."""
 
+import numpy as np
+
 from mbked._core.geometry import Array
+from mbked._core.globe import Position
 from mbked._maps.budget import Budget
 from mbked._maps.layers import Band
+from mbked._maps.site_map import SiteMap
+from mbked._maps.sites import Transmitter
+
+
+def aimed_loss_db(
+    transmitter: Transmitter | None, site: Position, solved: SiteMap, part: tuple[slice, slice]
+) -> Array:
+    """On part of a site's map: the basic loss, and what the pattern takes off the peak gain."""
+    if not (transmitter and transmitter.antenna):
+        return np.asarray(solved.basic_loss_db[part])
+    loss_db = solved.basic_loss_db[part].copy()
+    for strip in solved.grid.strips():
+        rows = slice(max(strip.start, part[0].start), min(strip.stop, part[0].stop))
+        if rows.start < rows.stop:
+            bearings_deg = np.angle(solved.grid.offsets_m(site, rows)[:, part[1]], deg=True)
+            own = slice(rows.start - part[0].start, rows.stop - part[0].start)
+            loss_db[own] += transmitter.attenuation_db(
+                bearings_deg, solved.departures_deg[rows, part[1]]
+            )
+    return np.asarray(loss_db)
 
 
 def signal_values(
@@ -14,7 +37,7 @@ def signal_values(
 
 
 def signal_band(budget: Budget, frequency_hz: float, as_field: bool) -> Band:
-    threshold = budget.sensitivity_dbm
+    threshold = budget.receiver.sensitivity_dbm
     if not as_field:
         return Band("received_power_dbm", "Received power", "dBm", threshold)
     if threshold is not None:

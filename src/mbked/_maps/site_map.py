@@ -1,7 +1,7 @@
 """One site's map: checked, swept, and read off at each pixel."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +26,7 @@ from mbked._maps.dem import (
 )
 from mbked._maps.grid import Grid, grid_around, map_lattice
 from mbked._maps.land_cover import Cover
+from mbked._maps.lattice import Lattice
 from mbked._maps.layers import BASIC_LOSS, Layers
 from mbked._maps.sweep import Sweep
 from mbked._prediction.link import warn_if_unmeasured
@@ -52,30 +53,49 @@ def check_radio(
     return Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
 
 
+@dataclass(frozen=True)
+class Area:
+    radius_m: float
+    resolution_m: float | None  # None for the elevation model's
+
+    def __post_init__(self) -> None:
+        if not 0 < finite_number("radius_m", self.radius_m) <= MAX_RADIUS_M:
+            raise ValueError(
+                f"radius_m must be positive and at most {MAX_RADIUS_M / 1000:g} km, but is "
+                f"{self.radius_m / 1000:g} km: change --radius"
+            )
+        resolution_m = self.radius_m if self.resolution_m is None else self.resolution_m
+        if not 0 < finite_number("resolution_m", resolution_m) <= self.radius_m:
+            raise ValueError(
+                f"resolution_m must be positive and within the radius, but is {resolution_m:g}"
+            )
+
+
 def plan_map(
+    dem: Dem, cover: Cover, site: Position, radio: Radio, area: Area
+) -> tuple[Sweep, Grid]:
+    """Every refusal is made here, before any solving."""
+    sweep, grid = place_map(dem, cover, check_position(dem, "site", site), radio, area)
+    sweep.require_affordable()
+    return sweep, grid
+
+
+def place_map(
     dem: Dem,
     cover: Cover,
     site: Position,
     radio: Radio,
-    radius_m: float,
-    resolution_m: float | None,
+    area: Area,
+    lattice: Lattice | None = None,
+    near_column: float | None = None,
 ) -> tuple[Sweep, Grid]:
-    """Every refusal is made here, before any solving."""
-    if not isinstance(dem, Dem):
-        raise ValueError(f"dem must come from open_dem, but is {dem!r}")
-    site, radius_m = check_position(dem, "site", site), finite_number("radius_m", radius_m)
-    if not 0 < radius_m <= MAX_RADIUS_M:
-        raise ValueError(
-            f"radius_m must be positive and at most {MAX_RADIUS_M / 1000:g} km, but is "
-            f"{radius_m / 1000:g} km: change --radius"
-        )
-    if resolution_m is not None and not 0 < finite_number("resolution_m", resolution_m) <= radius_m:
-        raise ValueError(
-            f"resolution_m must be positive and within the radius, but is {resolution_m:g}"
-        )
+    """`lattice` and `near_column` put the map on a grid that other sites share."""
+    radius_m = float(area.radius_m)
     if abs(site[0]) + radius_m / DEGREE_M > MAX_LATITUDE:
         raise ValueError(f"a map must stay within {MAX_LATITUDE} degrees of latitude")
-    grid = grid_around(map_lattice(dem, site, resolution_m), site, radius_m)
+    grid = grid_around(
+        lattice or map_lattice(dem, site, area.resolution_m), site, radius_m, near_column
+    )
     if grid.pixels > MAX_PIXELS:
         squares = grid.pixels / MAX_PIXELS / np.cos(np.radians(site[0]))
         least_m = np.ceil(1.01 * grid.whole.pixel_m(site) * np.sqrt(squares))
@@ -93,11 +113,11 @@ def plan_map(
     pixel_m = grid.whole.pixel_m(site)
     spacing_m = max(_SPACING_PIXELS * min(pixel_m, np.sqrt(pixel_m * SPAN_M)), _FINEST_SPACING_M)
     cover = cover.recognised(*(values[::8, ::2] for values in checked))
+    near = replace(dem, _scales={r: dem._scales[r] for r in rasters_near(dem, *checked)})
     sweep = Sweep(
-        dem, cover, site, radio, radius_m, spacing_m, raster_at(dem, site).lattice.pixel_m(site)
+        near, cover, site, radio, radius_m, spacing_m, raster_at(dem, site).lattice.pixel_m(site)
     )
-    sweep.require_affordable()
-    warn_if_unmeasured(radio.frequency_hz, max(radius_m, 1000), stacklevel=4)
+    warn_if_unmeasured(radio.frequency_hz, max(radius_m, 1000), stacklevel=5)
     return sweep, grid
 
 
@@ -149,22 +169,22 @@ def input_files(dem: Dem, cover: Cover) -> tuple[Path, ...]:
     return (*dem_files(dem), *(raster.path for raster in cover.rasters))
 
 
-def site_layers(sweep: Sweep, solved: SiteMap) -> Layers:
+def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap) -> Layers:
     radio, place = sweep.radio, "{:.6f},{:.6f}".format(*sweep.site)
     settings = {
         "site": place,
         "frequency_hz": f"{radio.frequency_hz:.12g}",
         "tx_height_m": f"{radio.tx_height_m:g}",
         "radius_m": f"{sweep.radius_m:g}",
-    } | shared_settings(sweep, solved.grid)
+    } | shared_settings(dem, sweep, solved.grid)
     masts = f"masts {radio.tx_height_m:g} m and {radio.rx_height_m:g} m"
     title = f"{radio.frequency_hz / 1e6:g} MHz from {place}, {masts}, {sweep.cover.name} cover"
     bands = {BASIC_LOSS: solved.basic_loss_db}
-    return Layers(solved.grid, bands, [("Site", sweep.site)], settings, title, sweep.dem)
+    return Layers(solved.grid, bands, [("Site", sweep.site)], settings, title, dem)
 
 
-def shared_settings(sweep: Sweep, grid: Grid) -> dict[str, str]:
-    rasters = rasters_near(sweep.dem, *grid.lattice.positions(*np.array([[0, 0], grid.shape]).T))
+def shared_settings(dem: Dem, sweep: Sweep, grid: Grid) -> dict[str, str]:
+    rasters = rasters_near(dem, *grid.lattice.positions(*np.array([[0, 0], grid.shape]).T))
     names = list(dict.fromkeys(printable(raster.path.name) for raster in rasters))
     return {
         "rx_height_m": f"{sweep.radio.rx_height_m:g}",

@@ -29,7 +29,7 @@ def each_raster(
         files = sorted(filter(is_raster_name, path.rglob("*"))) if path.is_dir() else [path]
         for file in files:
             try:
-                found |= {raster: accept(raster) for raster in open_rasters(file, crs)}
+                found |= {raster: accept(raster) for raster in open_rasters(file.absolute(), crs)}
             except ValueError as error:
                 if len(files) == 1:
                     raise

@@ -80,14 +80,23 @@ def coverage(
     from rasterio.crs import CRS
 
     from mbked._maps.land_cover import open_cover
-    from mbked._maps.site_map import check_radio, input_files, plan_map, site_layers, solve_map
+    from mbked._maps.site_map import (
+        Area,
+        check_radio,
+        input_files,
+        plan_map,
+        site_layers,
+        solve_map,
+    )
 
     radio, workers = (
         check_radio(frequency_hz, tx_height_m, rx_height_m, k_factor),
         check_workers(workers),
     )
-    sweep, grid = plan_map(dem, open_cover(cover), site, radio, radius_m, resolution_m)
+    sweep, grid = plan_map(dem, open_cover(cover), site, radio, Area(radius_m, resolution_m))
     solved = solve_map(sweep, grid, workers, Pace(progress))
     place = grid.lattice.transform, CRS.from_user_input(grid.lattice.crs)
     inputs = input_files(dem, sweep.cover)
-    return Coverage(solved.basic_loss_db, *place, solved.notes, site_layers(sweep, solved), inputs)
+    return Coverage(
+        solved.basic_loss_db, *place, solved.notes, site_layers(dem, sweep, solved), inputs
+    )

@@ -60,6 +60,14 @@ def departure_slopes(elevations_m: Array, distances_m: Array, radio: Radio) -> A
     return slopes
 
 
+def link_departures_deg(link: Link) -> Array:
+    radio = Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
+    distances_m = np.maximum(link.distances_m, 1e-6)  # a wall may stand at the mast
+    return np.asarray(
+        np.degrees(np.arctan(departure_slopes(link.elevations_m[None], distances_m, radio)[0]))
+    )
+
+
 def _horizons_out(rises_m: Array, distances_m: Array, radio: Radio) -> Array:
     """The steepest slope from the transmitter to the ground before each point."""
     horizons, runs_m = np.full(rises_m.shape, -np.inf), distances_m[1:-1]

@@ -1,0 +1,70 @@
+"""mbked link --sites."""
+
+import csv
+from io import StringIO
+from pathlib import Path
+
+import typer
+
+from mbked._cli import options
+from mbked._cli.budget import parse_budget
+from mbked._cli.output import progress_bar, say, write_text
+from mbked._cli.path import FILE_FLAGS
+from mbked._cli.terrain_model import open_model
+from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
+from mbked._core.pace import Pace
+from mbked._maps.sites import resolve_sites
+from mbked._reader.site_list import read_site_list
+
+_ONE_LINK_FLAGS = ("file", "tx", "rx", "above_sea_level", "compare", "plot", "as_json")
+
+
+def link_pairs(context: typer.Context) -> None:
+    from mbked._maps.dem import check_position
+    from mbked._maps.land_cover import open_cover
+    from mbked._maps.pairs import COLUMNS, pair_rows
+    from mbked._maps.site_map import check_radio, input_files
+
+    given = context.params
+    options.refuse_unused(context, _ONE_LINK_FLAGS + FILE_FLAGS, "does not go with --sites")
+    if not given["dem"]:
+        raise ValueError("--sites needs --dem")
+    listed, k_factor = (
+        read_site_list(Path(given["sites"])),
+        options.parse_k_factor(given["k_factor"]),
+    )
+    sites = resolve_sites(listed, *parse_budget(context))
+    dem, cover = open_model(context), open_cover(given["cover"] or "open")
+    output = Path(given["csv"] or STANDARD_OUTPUT)
+    patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
+    check_outputs([output], listed.path, *input_files(dem, cover), *patterns)
+    for site in sites:
+        try:
+            check_position(dem, "the site", site.position)
+            check_radio(site.frequency_hz, site.mast_m, site.mast_m, k_factor)
+        except ValueError as error:
+            listed.faults.append(f"{site.place} ({site.name}): {error}")
+    listed.require_sound()
+    if given["rx_height"] is not None:
+        listed.notes.append("--rx-height is not used, since each site receives on its own mast")
+    for note in listed.notes:
+        say(f"note: {note}")
+
+    with progress_bar("Solving") as report:
+        rows = list(
+            pair_rows(dem, cover, sites, k_factor, given["rx_gain"] is None, Pace(report, say))
+        )
+    text = StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([COLUMNS, *([_cell(row.get(name, "")) for name in COLUMNS] for row in rows)])
+    write_text(output, text.getvalue())
+    if failed := [row for row in rows if "note" in row]:
+        example = "{from} to {to}: {note}".format_map(failed[0])
+        say(f"warning: {len(failed)} link(s) failed, such as {printable(example)}")
+        raise typer.Exit(1)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
+        return ("'" if value.lstrip()[:1] in tuple("=+-@") else "") + printable(value)
+    return f"{round(value, 3):.12g}" if isinstance(value, float) else str(value).lower()
