@@ -12,6 +12,7 @@ import numpy as np
 from mbked._core.geometry import Array, string_supports
 from mbked._core.link import Link
 
+# benchmarks/survey_terrain.py checks these: a narrow band could hide an error from both marches.
 _FAINT_WAVE = 1e-3  # an edge wave this much weaker than the field need not reach a receiver
 _SMOOTH_PHASE = 0.1  # the ground counts as straight while it bends by this many Fresnel angles
 _DIRECT_FRESNELS = 6  # the direct wave is blurred by this many of the whole path's Fresnel angles

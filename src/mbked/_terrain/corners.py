@@ -10,12 +10,13 @@ import numpy as np
 from mbked._core.geometry import Array
 
 NODES = np.arange(4) + 0.5
-_MATCHED_RAD = np.array([0.3, 0.8, 1.3, 1.8])
+_MATCHED_RAD = np.array([0.3, 0.8, 1.3, 1.8])  # spread over the band, for each step
+_SERIES_RAD = 0.01  # below this the closed form cancels, and two terms of its series are exact
 
 
 def _midpoint_error(turn_rad: Array) -> Array:
     """The midpoint sum of exp(-i turn x) over x > 0, less the integral, at unit step."""
-    small = np.abs(turn_rad) < 0.01
+    small = np.abs(turn_rad) < _SERIES_RAD
     safe = np.where(small, 1, turn_rad)
     exact = 1 / (2 * np.sin(safe / 2)) - 1 / safe
     return np.asarray(-1j * np.where(small, turn_rad / 24 + 7 * turn_rad**3 / 5760, exact))

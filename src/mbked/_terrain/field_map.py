@@ -15,6 +15,7 @@ from mbked._terrain.march import spectra, to_samples
 
 _COLUMNS, _ROWS = 700, 320
 _MAX_WORK = 3e8  # some seconds
+_ORDINARY_POINTS = 5000  # a longer profile is allowed more in proportion
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ def field_map(
     ground_m = link.ground_m
     depth_m = top_m - ground_m.min()
     grid = make_grid(link, needed_band(link, depth_m), depth_m, 0, np.ones(ground_m.size - 1, int))
-    if not grid.affordable or grid.work > _MAX_WORK * max(1, link.distances_m.size / 5000):
+    if not grid.affordable or grid.work > _MAX_WORK * max(
+        1, link.distances_m.size / _ORDINARY_POINTS
+    ):
         return None
 
     bounds_m, powers = np.linspace(low_m, top_m, _ROWS + 1), []

@@ -18,9 +18,10 @@ from mbked._terrain.corners import NODES, ground_corrections
 from mbked._terrain.facets import faceted
 from mbked._terrain.grid import FILTER_WIDTH, ROWS, Grid
 
-_ABSORBER_POWER = 9
+_ABSORBER_POWER = 9  # so smooth a start reflects little of the shallowest waves
 _REPORT_S = 0.05
-_CACHED_SAMPLES = 2_000_000
+_CACHED_SAMPLES = 2_000_000  # about 100 MB of factors
+_GRAIN = 1e-13  # of the height of the domain
 
 
 def to_samples(spectrum: Array) -> Array:
@@ -51,7 +52,7 @@ def spectra(link: Link, grid: Grid) -> Iterator[Array]:
     )
     wavenumbers = wavenumbers_per_m(grid, sizes.max())
     # Spans that differ by rounding alone share their factors.
-    grain_m = 1e-13 * grid.height_m
+    grain_m = _GRAIN * grid.height_m
     strides_m = grain_m * np.round(np.diff(link.distances_m) / step_counts / grain_m)
     turns_rad = np.append(-k * np.diff(link.slopes), 0) * grid.height_m / sizes
     corrections = ground_corrections(turns_rad)

@@ -24,14 +24,18 @@ REMEDY = (
     "Fewer or more even points, gentler slopes, a lower frequency or a looser --tolerance would "
     "shorten it; mbked link takes about a second"
 )
+# benchmarks/survey_terrain.py checks those of these that bear on error_db.
 _LEVELS = 8
 _CHEAP_S = 0.005  # so small a march may as well start on a finer grid
 _PATIENT_S = 1.0  # so small a march is tried even though the last one did not help
 _PATIENT_LEVELS = 2
+_LONGEST_RIVAL_S = 60  # a march is also tried if the far end would take longer by other means
 _HELPED = 0.7  # a grid has helped if it cuts a shortfall to this share
 _ERROR_FLOOR = 1e-7  # below this, two grids share too much of their error
 _ROUNDING_FIELD = 1e-10  # no grid helps a weaker field, which rounding has begun to swamp
-_STEEPEST_RAY = 1.0
+_STEEPEST_RAY = 1.0  # 45 degrees, which is far outside the small-angle model
+_NOISE_POINTS, _NOISE_ERROR = 5, 0.5  # where the median error of so many is past this, all is noise
+_CAP_DB = 100  # keeps infinities out of a quantile
 # This share of the receivers is held to this multiple of the tolerance; the rest lie in nulls.
 _RECEIVER_SHARE, _RECEIVER_SLACK = 0.98, 5
 _THREAD_S = 1.0  # so long a march is worth a thread
@@ -51,7 +55,7 @@ def refine(
     while True:
         errors = 2 * abs(coarse / fields - 1) + _ERROR_FLOOR
         # Among values that are only noise, two may agree by chance.
-        errors[median_filter(errors, 5, mode="mirror") > 0.5] = inf
+        errors[median_filter(errors, _NOISE_POINTS, mode="mirror") > _NOISE_ERROR] = inf
         errors += np.maximum.accumulate(facet_errors(link, band.grazing, grid.facets))
 
         hopeless = band.given_up | (abs(fields) < _ROUNDING_FIELD)
@@ -60,7 +64,7 @@ def refine(
             break
         if not np.any((shortfalls > 0) & (shortfalls < _HELPED * earlier)):
             stalls += 1
-            worth_s = max(_PATIENT_S, min(rival_s(), 60) if shortfalls[0] > 0 else 0)
+            worth_s = max(_PATIENT_S, min(rival_s(), _LONGEST_RIVAL_S) if shortfalls[0] > 0 else 0)
             if stalls > _PATIENT_LEVELS or finer.seconds > worth_s:
                 break
         earlier, grid = np.where(shortfalls > 0, shortfalls, inf), finer
@@ -94,7 +98,7 @@ def _first_two(link: Link, first: Grid, second: Grid, pace: Pace) -> tuple[Array
 
 def _shortfalls(errors_db: Array, tolerance_db: float) -> Array:
     """By how much the end misses, the bulk of the receivers miss, and how many are unresolved."""
-    errors_db = np.minimum(errors_db, 100)
+    errors_db = np.minimum(errors_db, _CAP_DB)
     bulk_db = np.quantile(errors_db, _RECEIVER_SHARE) / _RECEIVER_SLACK
     unresolved = np.count_nonzero(errors_db > UNRESOLVED_DB)
     return np.array([errors_db[-1] - tolerance_db, bulk_db - tolerance_db, unresolved])

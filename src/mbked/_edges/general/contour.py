@@ -13,6 +13,9 @@ from mbked._edges.general.sizing import GRID_MARGIN, MAX_DENSE_NODES, Sizes, gau
 
 RAY = complex(np.exp(-0.25j * np.pi))
 _PANEL_NODES = 48
+# A panel resolves less than its share of one long rule. benchmarks/survey_general.py checks these.
+_SMOOTH_YIELD, _LAYER_YIELD = 0.85, 0.6
+_GRADING = 8  # each panel toward the ray's foot is this many times shorter
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,9 @@ def _ray_rule(smooth_nodes: float, layer_nodes: float) -> tuple[Array, Array]:
     count = ceil(hypot(smooth_nodes, layer_nodes))
     if count <= 2 * _PANEL_NODES:
         return _gauss(count)
-    bounds = np.linspace(0, 1, ceil(smooth_nodes / (0.85 * _PANEL_NODES)) + 1).tolist()
-    while layer_nodes * sqrt(bounds[1]) > 0.6 * _PANEL_NODES:
-        bounds.insert(1, bounds[1] / 8)
+    bounds = np.linspace(0, 1, ceil(smooth_nodes / (_SMOOTH_YIELD * _PANEL_NODES)) + 1).tolist()
+    while layer_nodes * sqrt(bounds[1]) > _LAYER_YIELD * _PANEL_NODES:
+        bounds.insert(1, bounds[1] / _GRADING)
     nodes, weights = _gauss(_PANEL_NODES)
     widths = np.diff(bounds)[:, None]
     return (np.array(bounds)[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()

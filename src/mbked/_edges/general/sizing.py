@@ -14,6 +14,23 @@ MAX_DENSE_NODES = 200  # beyond this a uniform grid and the chirp transform are 
 _SCREEN_NODES = 30  # beyond this Babinet's principle is faster, where it applies
 GRID_MARGIN = 0.5  # share of the band left for the windows that end a uniform grid
 
+# These set only the work, since two passes are always compared. benchmarks/survey_general.py
+# checks that the first pair usually agrees, and that error_db covers the error.
+_GAUSS_TAIL = 0.4  # nodes past the two a wave that Gauss-Legendre needs, in cbrt(nepers^2 phase)
+_RAY_SLACK_NEPERS, _SCREEN_SLACK_NEPERS = 4, 2  # for the factors that multiply a ray's Gaussian
+_NODE_SLACK_NEPERS, _SPARE_RAY_NODES = 2, 3
+_LAYER_RATE = 2.8  # n nodes take exp(-decay t) to within exp(-this n^2 / decay)
+_SCREEN_DEPTH = 1.5  # over the deeper neighbour's: a downward ray then decays
+_CORNER_STRETCH = 1.2  # between bridges the integrand starts as t^2, so its bulk lies further out
+# Fitted, so that series_order passes 99% of the random paths on which the series converges.
+_SERIES_NEPER_SHARE, _SERIES_MARGIN = 0.44, 1.5
+
+# Timed, in complex exponentials: for a node of a uniform grid, for one of those with one off the
+# grid, for two off the grid, and for a node on a ray.
+_GRID_WORK, _MIXED_WORK, _PAIR_WORK, _RAY_WORK = 25, 1 / 30, 4, 60
+_MOST_LAYER_NODES = 200  # graded panels need no more
+_GRID_ENTRIES, RAY_ENTRIES = 3, 16  # in the largest array, for each node
+
 
 @dataclass(frozen=True)
 class Sizes:
@@ -30,7 +47,7 @@ class Sizes:
 
 def gauss_nodes(phase_rad: Array | float, nepers: float) -> Array:
     """Gauss-Legendre nodes that integrate a wave turning through `phase_rad`."""
-    return np.asarray(np.ceil(phase_rad / 4 + 0.4 * np.cbrt(nepers**2 * phase_rad) + 1))
+    return np.asarray(np.ceil(phase_rad / 4 + _GAUSS_TAIL * np.cbrt(nepers**2 * phase_rad) + 1))
 
 
 def contour_sizes(frame: Frame, nepers: float) -> Sizes:
@@ -41,7 +58,7 @@ def contour_sizes(frame: Frame, nepers: float) -> Sizes:
     lit = sharpness * np.where(frame.reflections == 0, 1, 2)
     from_below_per_m = lit[:-1] * frame.depths_m[:-2] + lit[1:] * frame.depths_m[2:]
 
-    lengths_m = _ray_lengths_m(frame, nepers + 4)
+    lengths_m = _ray_lengths_m(frame, nepers + _RAY_SLACK_NEPERS)
     decay = (from_below_per_m + frame.bends_per_m[1:-1]) * lengths_m
     bands_per_m = np.maximum(from_below_per_m, depths_m * curvatures) + np.sqrt(nepers * curvatures)
     real_nodes = np.where(depths_m > 0, gauss_nodes(bands_per_m * depths_m, nepers), 0)
@@ -50,14 +67,16 @@ def contour_sizes(frame: Frame, nepers: float) -> Sizes:
     if screens.any():
         steepest_per_m = depths_m * curvatures
         pulls = (steepest_per_m - from_below_per_m) / np.sqrt(2)
-        lengths_m = np.where(screens, _reach_m(pulls, curvatures, nepers + 2), lengths_m)
+        downward_m = _reach_m(pulls, curvatures, nepers + _SCREEN_SLACK_NEPERS)
+        lengths_m = np.where(screens, downward_m, lengths_m)
         decay = np.where(screens, steepest_per_m * lengths_m, decay)
         real_nodes[screens] = 0
+    ray_nodes = lengths_m * np.sqrt(curvatures * (nepers + _NODE_SLACK_NEPERS) / 8)
     return Sizes(
         nepers=nepers,
         ray_lengths_m=lengths_m,
-        ray_nodes=lengths_m * np.sqrt(curvatures * (nepers + 2) / 8) + 3,
-        layer_nodes=np.sqrt((nepers + np.log1p(decay)) * decay / 2.8),
+        ray_nodes=ray_nodes + _SPARE_RAY_NODES,
+        layer_nodes=np.sqrt((nepers + np.log1p(decay)) * decay / _LAYER_RATE),
         bands_per_m=bands_per_m,
         real_nodes=real_nodes,
         screens=screens,
@@ -69,7 +88,7 @@ def _can_be_screens(frame: Frame) -> Array:
     is_open = frame.reflections == 0
     deeper_neighbour_m = np.maximum(frame.depths_m[:-2], frame.depths_m[2:])
     return np.asarray(
-        is_open[:-1] & is_open[1:] & (frame.depths_m[1:-1] > 1.5 * deeper_neighbour_m)
+        is_open[:-1] & is_open[1:] & (frame.depths_m[1:-1] > _SCREEN_DEPTH * deeper_neighbour_m)
     )
 
 
@@ -85,8 +104,7 @@ def _ray_lengths_m(frame: Frame, nepers: float) -> Array:
     reach, corners = frame.reach_m2, frame.corners
     variances = np.maximum(reach * (reach[-1] - reach) / reach[-1], 1e-200)
     pulls = frame.bends_per_m / np.sqrt(2)
-    # Between bridges the integrand starts as t^2, which moves its bulk further out at a corner.
-    alone_m = _reach_m(pulls, 1 / variances, np.where(pulls > 0, 1.2 * nepers, nepers))
+    alone_m = _reach_m(pulls, 1 / variances, np.where(pulls > 0, _CORNER_STRETCH * nepers, nepers))
 
     right = np.searchsorted(corners, np.arange(1, reach.size - 1))
     before, after = reach[1:-1] - reach[corners[right - 1]], reach[corners[right]] - reach[1:-1]
@@ -98,19 +116,20 @@ def _ray_lengths_m(frame: Frame, nepers: float) -> Array:
 def series_order(frame: Frame, nepers: float) -> float:
     """About the order that the power series would need for this accuracy, for N >= 2.
 
-    A span's terms peak near the power k x x' / r, at the heights where the integrand ends. The
-    constants are fitted, to pass 99% of the random paths on which the series converges.
+    A span's terms peak near the power k x x' / r, at the heights where the integrand ends.
     """
-    heights_m = _ray_lengths_m(frame, 0.44 * nepers) + frame.depths_m[1:-1] / 2
-    return float(1.5 * (heights_m[:-1] * heights_m[1:] / frame.spreads_m2[1:-1]).max())
+    heights_m = _ray_lengths_m(frame, _SERIES_NEPER_SHARE * nepers) + frame.depths_m[1:-1] / 2
+    return float(_SERIES_MARGIN * (heights_m[:-1] * heights_m[1:] / frame.spreads_m2[1:-1]).max())
 
 
 def cost(sizes: Sizes) -> tuple[float, float]:
     """Rough work for one pass, in complex exponentials, and its largest array's length."""
     on_grid = sizes.real_nodes > MAX_DENSE_NODES
     grid = np.where(on_grid, sizes.real_nodes, 0)
-    ray = sizes.ray_nodes + np.minimum(sizes.layer_nodes, 200)
-    loose = np.where(on_grid, 200, sizes.real_nodes)
-    work = grid * (25 + (ray + loose) / 30) + 4 * loose * (loose + ray) + 60 * ray
+    ray = sizes.ray_nodes + np.minimum(sizes.layer_nodes, _MOST_LAYER_NODES)
+    loose = np.where(on_grid, MAX_DENSE_NODES, sizes.real_nodes)
+    work = grid * (_GRID_WORK + _MIXED_WORK * (ray + loose))
+    work += _PAIR_WORK * loose * (loose + ray) + _RAY_WORK * ray
     factors = np.sqrt(2 * grid.max(initial=0)) * (ray + loose)
-    return float(work.sum()), float(np.max([3 * grid, factors, 16 * ray], initial=0))
+    lengths = [_GRID_ENTRIES * grid, factors, RAY_ENTRIES * ray]
+    return float(work.sum()), float(np.max(lengths, initial=0))

@@ -10,17 +10,22 @@ import numpy as np
 from mbked._core.results import Estimate, tolerance_nepers
 from mbked._edges.general.contour import RAY, antenna_contour, edge_contour
 from mbked._edges.general.frame import Frame
-from mbked._edges.general.sizing import Sizes, contour_sizes, cost
+from mbked._edges.general.sizing import RAY_ENTRIES, Sizes, contour_sizes, cost
 from mbked._edges.general.span import Field, Span, screened
 
 MAX_EDGES = 1000
 MAX_WORK = 2e9  # complex exponentials in one pass: about a minute
 _MAX_ARRAY_LENGTH = 5e6  # keeps the peak under 1 GB
 _WORK_PER_S = 3e7  # for the two passes that most paths need, in the work of the second
-_RAY_PAIR_WORK, _RAY_BAND = 2.5, 200
-_EDGE_S = 4e-4
-_MAX_NEPERS = 45.0
-_STEP_NEPERS = 3.5
+_RAY_PAIR_WORK, _RAY_BAND = 2.5, 200  # timed: a node on a ray meets at most this many others
+_EDGE_S = 4e-4  # the interpreter's time
+_MAX_NEPERS = 45.0  # past double precision
+# benchmarks/survey_general.py checks the rest: error_db must cover the error, mostly in two passes.
+_STEP_NEPERS = 3.5  # from one pass to the next
+_HEAD_START_NEPERS = 2.5  # by which the rules beat the accuracy that they aim at
+_ROUNDINGS_PER_RAD, _ROUNDINGS_PER_SPAN = 8, 256
+_SETTLED_SHARE = 1 / 8  # of the rounding: after so small a change, no further pass can help
+_OVERRUN = 1.5  # of the limit on work, for a pass after the second
 
 
 class TooMuchWorkError(ValueError):
@@ -32,7 +37,8 @@ class Integration:
 
     def __init__(self, frame: Frame, tolerance_db: float, max_work: float = MAX_WORK) -> None:
         self.frame, self.tolerance_db, self.max_work = frame, tolerance_db, max_work
-        self.first_nepers = tolerance_nepers(tolerance_db) + log(frame.spreads_m2.size) / 2 - 2.5
+        span_nepers = tolerance_nepers(tolerance_db) + log(frame.spreads_m2.size) / 2
+        self.first_nepers = span_nepers - _HEAD_START_NEPERS
         self.sizes = contour_sizes(frame, self.first_nepers + _STEP_NEPERS)
         if not _affordable(self.sizes, max_work):
             raise TooMuchWorkError(_refusal(self.sizes))
@@ -54,10 +60,10 @@ class Integration:
             done = 1.0
             change = float(abs(np.expm1(coarse - fine))) if (coarse - fine).real < 1 else inf
             estimate = Estimate(fine, 2 * change + rounding)
-            if estimate.error_db <= self.tolerance_db or change < rounding / 8:
+            if estimate.error_db <= self.tolerance_db or change < _SETTLED_SHARE * rounding:
                 return estimate
             coarse, sizes = fine, contour_sizes(frame, sizes.nepers + _STEP_NEPERS)
-            if sizes.nepers > _MAX_NEPERS or not _affordable(sizes, 1.5 * self.max_work):
+            if sizes.nepers > _MAX_NEPERS or not _affordable(sizes, _OVERRUN * self.max_work):
                 return estimate
 
 
@@ -71,7 +77,7 @@ def _affordable(sizes: Sizes, max_work: float) -> bool:
 
 
 def _refusal(sizes: Sizes) -> str:
-    if sizes.real_nodes.max() >= 16 * sizes.ray_nodes.max():
+    if sizes.real_nodes.max() >= RAY_ENTRIES * sizes.ray_nodes.max():
         cause = (
             f"point {sizes.real_nodes.argmax() + 1} lies too many Fresnel zones below the line "
             "of sight. Check the units, drop points deep in valleys, or lower the frequency"
@@ -93,8 +99,8 @@ def _rounding(frame: Frame, sizes: Sizes) -> float:
     deepest_m = np.maximum(depths_m[:-1], depths_m[1:])
     phase_rad = frame.phase_rad + (deepest_m**2 / frame.spreads_m2).max()
     steepness_per_m = frame.bends_per_m.sum() + (deepest_m / frame.spreads_m2).max()
-    arithmetic = np.finfo(float).eps * (8 * phase_rad + 256 * frame.spreads_m2.size)
-    return float(arithmetic + frame.height_rounding_m * steepness_per_m)
+    roundings = _ROUNDINGS_PER_RAD * phase_rad + _ROUNDINGS_PER_SPAN * frame.spreads_m2.size
+    return float(np.finfo(float).eps * roundings + frame.height_rounding_m * steepness_per_m)
 
 
 def _log_field(frame: Frame, sizes: Sizes, report: Callable[[float], None]) -> complex:

@@ -10,8 +10,8 @@ from mbked._edges.general.fresnel import Grid, Nodes, fresnel_sum
 
 Field = tuple[Array, list[Array]]  # on a contour's ray, and on each of its stretches
 
-_RAY_ROWS = 128
-_NEGLIGIBLE_NEPERS = 50
+_RAY_ROWS = 128  # at a time, so that a narrow kernel skips most of its matrix
+_NEGLIGIBLE_NEPERS = 50  # far below rounding
 
 
 @dataclass(frozen=True)
