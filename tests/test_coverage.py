@@ -47,7 +47,7 @@ def gaps_db(dem, site, path, count, cover="open"):
 def test_pixels_agree_with_links(tmp_path, name, site, radius_m, cover):
     dem = mbked.open_dem(shared_file(f"dem/{name}") if name else JACKSBORO)
     mbked.coverage(dem, site, 868e6, 30, 2, radius_m, cover).save(tmp_path / "a.tif")
-    median_db, most_db = np.quantile(gaps_db(dem, site, tmp_path / "a.tif", 150, cover), [0.5, 0.9])
+    median_db, most_db = np.quantile(gaps_db(dem, site, tmp_path / "a.tif", 400, cover), [0.5, 0.9])
     assert median_db <= 1
     assert most_db <= 4
 

@@ -204,21 +204,23 @@ def test_real_heights_against_the_tiles_bytes():
 
 def test_the_utm_twin_gives_the_same_links():
     twins, gaps_m, gaps_db = (real("N00E010.hgt"), real("N00E010_utm.tif")), [], []
-    for start in np.random.default_rng(0).uniform(0.2, 0.7, (12, 2)) + np.array([0, 10]):
-        profiles = [dem.profile(start, start + 0.1) for dem in twins]
-        gaps_m += list(
-            profiles[0].ground_m
-            - np.interp(profiles[0].distances_m, profiles[1].distances_m, profiles[1].ground_m)
-        )
-        gaps_db.append(
-            np.diff(
-                [mbked.predict(p.distances_m, p.ground_m, 8.68e8, 30, 10).loss_db for p in profiles]
-            )
-        )
-    # Resampling moves each height by up to half a pixel, which is metres on these slopes.
-    assert np.std(gaps_m) < 5
+    for start in np.random.default_rng(0).uniform(0.2, 0.7, (20, 2)) + np.array([0, 10]):
+        one, other = (dem.profile(start, start + 0.1) for dem in twins)
+        gaps_m += list(one.ground_m - np.interp(one.distances_m, other.distances_m, other.ground_m))
+        moved = twins[0].profile(start + 0.5 / 1200, start + 0.1 + 0.5 / 1200)
+        links = [
+            mbked.predict(p.distances_m, p.ground_m, 8.68e8, 30, 10) for p in (one, other, moved)
+        ]
+        gaps_db.append([abs(link.loss_db - links[0].loss_db) for link in links[1:]])
+    # The twin took the nearest pixel, which is up to half a pixel away on each axis.
+    tile_m = np.fromfile(shared_file("dem/N00E010.hgt"), ">i2").reshape(1201, 1201)[
+        240:960, 240:960
+    ]
+    explained_m = np.sqrt(sum(np.diff(tile_m, axis=axis).var() for axis in (0, 1)) / 12)
+    assert np.std(gaps_m) < explained_m
     assert abs(np.mean(gaps_m)) < np.std(gaps_m) / 5
-    assert np.median(np.abs(gaps_db)) < 1.5
+    twin_db, moved_db = np.mean(gaps_db, axis=0)
+    assert twin_db < moved_db
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ from mbked._maps.land_cover import Cover
 from mbked._maps.lattice import Lattice
 from mbked._maps.layers import BASIC_LOSS, Layers
 from mbked._maps.sweep import Sweep
+from mbked._prediction.fitted import MEASURED_M
 from mbked._prediction.link import warn_if_unmeasured
 from mbked._prediction.screens import SPAN_M, Radio
 
@@ -77,7 +78,12 @@ def plan_map(
     """Every refusal is made here, before any solving."""
     sweep, grid = place_map(dem, cover, check_position(dem, "site", site), radio, area)
     sweep.require_affordable()
+    warn_of(sweep)
     return sweep, grid
+
+
+def warn_of(sweep: Sweep) -> None:
+    warn_if_unmeasured(sweep.radio.frequency_hz, max(sweep.radius_m, MEASURED_M[0]), stacklevel=5)
 
 
 def place_map(
@@ -117,7 +123,6 @@ def place_map(
     sweep = Sweep(
         near, cover, site, radio, radius_m, spacing_m, raster_at(dem, site).lattice.pixel_m(site)
     )
-    warn_if_unmeasured(radio.frequency_hz, max(radius_m, 1000), stacklevel=5)
     return sweep, grid
 
 

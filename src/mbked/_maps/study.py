@@ -12,7 +12,7 @@ from mbked._maps.executors import Workers
 from mbked._maps.grid import Grid, grid_over, map_lattice
 from mbked._maps.kept import Piece, Store
 from mbked._maps.land_cover import Cover
-from mbked._maps.site_map import Area, check_radio, place_map
+from mbked._maps.site_map import Area, check_radio, place_map, warn_of
 from mbked._maps.sites import Site
 from mbked._maps.sweep import REMEDY
 from mbked._reader.site_list import SiteList
@@ -64,7 +64,7 @@ def plan_study(
                 if key not in pieces and store.load(key, piece.grid) is None:
                     piece.sweep.require_affordable()
                     wanted.append(key)
-                pieces.setdefault(key, piece)
+                warn_of(pieces.setdefault(key, piece).sweep)
             except ValueError as error:
                 listed.faults.append(f"{site.place} ({site.name}): {error}")
     listed.require_sound()

@@ -31,7 +31,7 @@ _TRIAL_RADIALS = 6
 # receiver at each screen. For each, a further sweep closes the screens up a little, which puts its
 # receivers between the others'. The shift is of a span, at the rim.
 _ROUGH_M, _SHIFTS = (8, 13), ((0,), (0.6, 0), (0.76, 0.38, 0))
-_SPACINGS = ((4, 7, 11), (1.25, 1, 0.6))  # radials close up on rough ground too
+_SPACINGS = ((4, 7, 11, 16), (1.25, 1, 0.6, 0.3))  # radials close up on rough ground too
 _SAMPLE_S, _POINT_S = 3e-8, 2e-6  # the march's time for each sample, and all else for a point
 
 

@@ -12,18 +12,18 @@ from mbked._core.geometry import Array
 _KNEE_WIDTH_DB = 5.0
 MEASURED_HZ, MEASURED_M = (75e6, 9.2e9), (1e3, 120e3)
 # The cross-validated RMS errors over open ground and in forest. Other cover gets the larger.
-OPEN_SPREAD_DB, FOREST_SPREAD_DB = 6.0, 10.7
+OPEN_SPREAD_DB, FOREST_SPREAD_DB = 5.8, 10.9
 
 
 @dataclass(frozen=True)
 class Fitted:
-    low_cover_m: float = 1.5  # of crops and scrub on open ground
+    low_cover_m: float = 1.0  # of crops and scrub on open ground
     tree_height_m: float = 30.0
-    hedge_db: float = 4.1  # of scattered trees and houses, on a path that is not clear, at 1 GHz
-    forest_limit_db: float = 11.6  # the most that a forest adds, at 1 GHz
-    foliage_exponent: float = 0.54  # of the frequency, in those two
-    shadow_knee_db: float = 30.0  # past this, scatter from the land around fills the shadow
-    shadow_slope: float = 0.56  # and the loss grows at this rate
+    hedge_db: float = 5.1  # of scattered trees and houses, on a path that is not clear, at 1 GHz
+    forest_limit_db: float = 12.3  # the most that a forest adds, at 1 GHz
+    foliage_exponent: float = 0.53  # of the frequency, in those two
+    shadow_knee_db: float = 30.7  # past this, scatter from the land around fills the shadow
+    shadow_slope: float = 0.55  # and the loss grows at this rate
 
     def hedges_db(self, frequency_hz: Array | float) -> Array:
         measured_hz = np.minimum(frequency_hz, MEASURED_HZ[1])
