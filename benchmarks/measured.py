@@ -103,7 +103,7 @@ class Study:
 
 
 def draw(study: Study, predictions_db: dict[str, np.ndarray], path: str) -> None:
-    figure = Figure(figsize=(9, 4.6), layout="constrained")
+    figure = Figure(figsize=(9, 4.9), layout="constrained")
     panels = figure.subplots(1, len(predictions_db), sharex=True, sharey=True)
     for axes, (title, predicted_db) in zip(panels, predictions_db.items(), strict=True):
         for name, size in zip(CAMPAIGNS, (14, 14, 2, 14), strict=True):

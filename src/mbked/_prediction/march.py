@@ -105,7 +105,7 @@ def _run_stage(
     """From a spectrum to the samples just past the stage's last screen."""
     (rows, size), spans, slopes = window.values.shape, tops.shape[1], window.slopes()
     passed = _filter(slopes, stages.rays[stage], np.pi / window.step, fineness)
-    advance = (passed * np.exp(-0.5j * slopes**2)).astype(np.complex64)
+    advance = (passed / size * np.exp(-0.5j * slopes**2)).astype(np.complex64)
     template = _absorber(np.arange(size) * window.step, stages, stage).astype(np.complex64)
     masks = sliding_window_view(np.tile(template, 2), size)
 
@@ -123,7 +123,7 @@ def _run_stage(
         if n:
             values = fft.fft(values, overwrite_x=True)
         values *= advance
-        values = fft.ifft(values, overwrite_x=True)
+        values = fft.ifft(values, norm="forward", overwrite_x=True)  # advance has the 1 / size
         values.take(heard[n], out=near[n], mode="clip")
         mask = masks[shifts[n]]
         mask.put(edges[n], edge_weights[n])
