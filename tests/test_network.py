@@ -57,6 +57,8 @@ def counts(done):
         ).encode("utf-16"),
         "name,position,antenna height,frequency_hz,power_mW,gain_dBi\n"
         "A b,\"44°30'N, 71°15'W\",30.48,8.685e8,2000,5.15\n",
+        "name,lat,lon,mast,frequency,power,gain\n,deg,deg,ft,MHz,[W],dBd\n"
+        "A b,44.5,-71.25,100,868.5,2,3\n",
         workbook(
             A=[
                 ["Name", "Lat", "Lon", "Mast", "Frequency GHz", "Power", "Gain"],
@@ -64,7 +66,7 @@ def counts(done):
             ]
         ),
     ],
-    ids=["units in names", "German", "one position", "workbook"],
+    ids=["units in names", "German", "one position", "a row of units", "workbook"],
 )
 def test_lists_as_people_save_them(tmp_path, content):
     (tmp_path / "a").write_bytes(content if isinstance(content, bytes) else content.encode())

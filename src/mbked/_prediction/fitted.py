@@ -13,6 +13,9 @@ _KNEE_WIDTH_DB = 5.0
 MEASURED_HZ, MEASURED_M = (75e6, 9.2e9), (1e3, 120e3)
 # The cross-validated RMS errors over open ground and in forest. Other cover gets the larger.
 OPEN_SPREAD_DB, FOREST_SPREAD_DB = 5.8, 10.9
+# So does steep ground, since the open campaigns are flat. These mean slopes lie between theirs
+# and the mountains'. They change the spread, and never the loss.
+STEEP_SLOPES = (0.03, 0.07)
 
 
 @dataclass(frozen=True)

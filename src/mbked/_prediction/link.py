@@ -18,6 +18,7 @@ from mbked._prediction.fitted import (
     MEASURED_HZ,
     MEASURED_M,
     OPEN_SPREAD_DB,
+    STEEP_SLOPES,
 )
 from mbked._prediction.quick import QuickMarch
 from mbked._prediction.radials import Losses, fill_nearest, losses_along
@@ -108,6 +109,9 @@ def _spread_db(link: Link, classes: Array, heights_m: Array | None) -> float:
     is_open = (classes == OPEN) & (heights_m is None or heights_m <= FITTED.low_cover_m)
     shares = np.broadcast_to(is_open, link.distances_m.shape).astype(float)
     share = np.diff(link.distances_m) @ (shares[1:] + shares[:-1]) / (2 * link.length_m)
+    at_m = np.linspace(0, link.length_m, round(link.length_m / SPAN_M) + 2)
+    climbs_m = np.abs(np.diff(np.interp(at_m, link.distances_m, link.elevations_m)))
+    share *= np.interp(climbs_m.sum() / link.length_m, STEEP_SLOPES, (1, 0))
     return float(np.sqrt(share * OPEN_SPREAD_DB**2 + (1 - share) * FOREST_SPREAD_DB**2))
 
 

@@ -37,7 +37,7 @@ def archive_sheets(content: bytes) -> list[Sheet]:
     except (BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise ValueError(f"this workbook or archive cannot be unpacked: {error}") from None
     kind = next((kind for name, kind in _OTHERS.items() if name in names), "a zip archive")
-    raise ValueError(f"this is {kind}, which is not read: save the profile as CSV or xlsx")
+    raise ValueError(f"this is {kind}, which is not read: save it as CSV or xlsx")
 
 
 def _require_small(archive: ZipFile) -> None:

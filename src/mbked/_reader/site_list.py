@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +101,8 @@ def read_site_list(path: Path) -> SiteList:
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     found, rows = SiteList(path), [row for row in sheet.rows if row.line > header.line]
+    if rows and _is_unit_row(rows[0]):
+        header = _with_units(header, rows.pop(0))
     used = ", ".join(
         f"{key.partition('_')[0]} from {header.cells[n]!r}" for key, n in places.items()
     )
@@ -141,6 +143,20 @@ def _header(sheet: Sheet) -> Row | None:
         if {"latitude", "longitude"} <= keys or ("position" in keys and len(keys - {None}) > 1):
             return row
     return None
+
+
+def _is_unit_row(row: Row) -> bool:
+    return all(text.strip("()[]-° ").lower() in ("", *_UNIT_WORDS) for text in row.cells)
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    cells = list(header.cells)
+    for n, name in enumerate(cells):
+        own, below = _UNIT.search(name), _UNIT.search(units.cell(n))
+        if own and below and own[1] != below[1]:
+            raise ValueError(f"the column {name!r} has the unit {below[1]!r} beneath it: keep one")
+        cells[n] = f"{name} ({below[1]})" if below and not own else name
+    return replace(header, cells=cells)
 
 
 def _places(header: Row) -> dict[str, int]:

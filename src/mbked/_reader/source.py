@@ -42,7 +42,7 @@ def read_sheets(path: Path) -> list[Sheet]:
         return archive_sheets(content)
     known = (name for mark, name in _SIGNATURES.items() if re.match(mark, content, re.DOTALL))
     if name := next(known, _SUFFIXES.get(path.suffix.lower())):
-        raise ValueError(f"this is {name}, which is not read here: save the profile as CSV")
+        raise ValueError(f"this is {name}, which is not read here: save it as CSV")
     text = decode(content)
     start = text[:1000].lstrip("\ufeff \t\r\n")
     if re.match(r"<[?!]|<[\w:]+(\s+[\w:]+\s*=|>\s*<)", start):

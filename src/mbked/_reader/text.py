@@ -132,7 +132,7 @@ def decode(content: bytes) -> str:
         text = content.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
     text = text.rstrip("\0")
     if "\0" in text:
-        raise ValueError("this is not a text file: save the profile as CSV")
+        raise ValueError("this is not a text file: save it as CSV")
     return text
 
 

@@ -35,7 +35,7 @@ def xml_sheets(text: str) -> list[Sheet]:
         element.tag = element.tag.rpartition("}")[2]
     if root.tag not in ("gpx", "kml"):
         kind = _OTHERS.get(root.tag, f"XML of the kind {root.tag[:40]!r}")
-        raise ValueError(f"this is {kind}, which is not read: save the profile as GPX, KML or CSV")
+        raise ValueError(f"this is {kind}, which is not read: save it as GPX, KML or CSV")
     sheets = list(_gpx(root) if root.tag == "gpx" else _kml(root))
     if not sheets:
         raise ValueError(f"this {root.tag.upper()} file has no track, route or line")
