@@ -38,3 +38,4 @@ wheel: .venv/ready
 bench: .venv/ready
 	-$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python benchmarks/run.py
+	-$(BIN)/python benchmarks/maps.py

@@ -1,6 +1,7 @@
 """Time a map beside SPLAT!'s, and a study of many sites. Usage: maps.py [map] [pixels] [sites]
 
-Each run is a whole command in a new process, from the tiles to the saved file.
+Each run is a whole command in a new process, from the tiles to the saved file. It needs Linux
+and SPLAT!, and takes about a quarter of an hour.
 """
 
 import os
@@ -139,6 +140,8 @@ def site_rows() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", mbked.ModelWarning)
     compile_dir(Path(mbked.__file__).parent, quiet=1)  # as pip does
+    if not (TILE.exists() and shutil.which("splat")):
+        sys.exit(f"maps.py needs SPLAT! and {TILE}")
     parts = {"map": map_rows, "pixels": pixel_rows, "sites": site_rows}
     print("| Case | Time | Memory | Note |\n| --- | ---: | ---: | --- |")
     with TemporaryDirectory() as folder, chdir(folder):
