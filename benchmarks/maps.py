@@ -18,6 +18,7 @@ from time import perf_counter
 
 import numpy as np
 import rasterio
+from distributed import LocalCluster
 from srtm import TILE
 
 import mbked
@@ -123,15 +124,19 @@ def site_rows() -> None:
     rows = "".join(f"{n},{lat},{lon}\n" for n, (lat, lon) in enumerate(places))
     Path("sites.csv").write_text(f"name,latitude,longitude\n{rows}")
     flags = "--frequency 868MHz --radius 15km --power 500mW --sensitivity -120dBm --sites sites.csv"
+    two = ours(GERMANY, f"{flags} --keep two", cores=2)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+        dask = ours(GERMANY, f"{flags} --keep dask --scheduler {cluster.scheduler_address}", 2)
+    one = ours(GERMANY, f"{flags} --keep one")
     start = perf_counter()
     for place in places:  # in one process, so that starting Python does not pad the sum
         dem = mbked.open_dem(GERMANY)
         mbked.coverage(dem, tuple(place), 868e6, 30, 2, 15e3, workers=1).save("a.tif")
     singles_s = perf_counter() - start
-    one = ours(GERMANY, f"{flags} --keep one")
     row(f"{SITES} sites", one, f"{one[0] / singles_s:.2f} times their single runs; target 1.2")
-    two = ours(GERMANY, f"{flags} --keep two", cores=2)
-    row("On two workers", two, f"{one[0] / two[0]:.2f} times as fast; target 1.6")
+    for name, run in (("On two threads", two), ("On two Dask workers", dask)):
+        row(name, run, f"{one[0] / run[0]:.2f} times as fast; target 1.6")
     kept_mb = sum(path.stat().st_size for path in Path("two").iterdir()) / 1e6
     sizes = f"{kept_mb:.0f} MB kept; the map is {Path('map.tif').stat().st_size / 1e6:.1f} MB"
     row("Again, with all kept", ours(GERMANY, f"{flags} --keep two"), sizes)
