@@ -13,6 +13,7 @@ from mbked._core.geometry import Array, sampled
 from mbked._core.globe import Position, radial_points
 from mbked._core.pace import Pace
 from mbked._maps.dem import Dem, sample
+from mbked._maps.heap import keep_freed_memory
 from mbked._maps.land_cover import Cover
 from mbked._prediction.cover import Ground, covered
 from mbked._prediction.fitted import FITTED
@@ -28,7 +29,6 @@ _NEAR_RADIALS = 128
 _BATCH_RADIALS, _BATCH_SAMPLES = (4, 256), 160_000
 _MAX_SAMPLES = 2e6  # of one radial
 _TRIAL_RADIALS = 6
-_KEPT_HEAP_BYTES = 30_000_000
 # Where the ground bends by more than these from span to span (RMS), the loss varies too fast for a
 # receiver at each screen. For each, a further sweep closes the screens up a little, which puts its
 # receivers between the others'. The shift is of a span, at the rim.
@@ -90,9 +90,7 @@ class Sweep:
 
     def run(self, workers: int, pace: Pace) -> Polar:
         """The batches do not depend on the workers, so neither does the map."""
-        # Once glibc has freed a block this large, it keeps the march's arrays for reuse. Until
-        # then it may hand each back to the system, and the page faults can double the time.
-        np.empty(_KEPT_HEAP_BYTES, np.uint8)
+        keep_freed_memory()
         bearings = np.arange(self.radials) * 360 / self.radials
         size = int(
             np.clip(2 ** np.floor(np.log2(_BATCH_SAMPLES / self._trial.samples)), *_BATCH_RADIALS)
