@@ -14,6 +14,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val):
+    """Parallel workers must agree on each name, and a zip's bytes hold the time it was made."""
+    if isinstance(val, bytes):
+        return "binary"
+    return ascii(val[:40]) if isinstance(val, str) and len(val) > 40 else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

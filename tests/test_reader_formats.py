@@ -67,7 +67,6 @@ RESULTS = [
         json.dumps({"type": "LineString", "coordinates": [[o, a, h] for a, o, h in TRACK]}),
         workbook(Track=[["lon", "lat", "Elevation (m)"], *([o, a, h] for a, o, h in TRACK)]),
     ],
-    ids=lambda content: repr(content[:20]),
 )
 def test_coordinates(read, content):
     profile = read(content)
@@ -107,7 +106,6 @@ def test_jitter_and_standing_still_do_not_lengthen_a_track(read):
             ],
         ),
     ],
-    ids=lambda content: repr(content[:20]),
 )
 def test_tables(read, content):
     assert points(read(content)) == POINTS
@@ -174,7 +172,6 @@ def test_arcgis_stack_profiles(read):
         (b"\xd0\xcf\x11\xe0", r"\.xls"),
         ("ncols 4\nnrows 2\n1 2 3 4\n5 6 7 8\n", "ASCII grid"),
     ],
-    ids=lambda content: repr(content[:20]),
 )
 def test_refusals(read, content, message):
     with pytest.raises(ValueError, match=message):
