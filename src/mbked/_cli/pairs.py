@@ -13,7 +13,7 @@ from mbked._cli.path import FILE_FLAGS
 from mbked._cli.terrain_model import open_model
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
 from mbked._core.pace import Pace
-from mbked._maps.sites import resolve_sites
+from mbked._maps.sites import noting_faults, resolve_sites
 from mbked._reader.site_list import read_site_list
 
 _ONE_LINK_FLAGS = ("file", "tx", "rx", "above_sea_level", "compare", "plot", "as_json")
@@ -39,11 +39,9 @@ def link_pairs(context: typer.Context) -> None:
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
     check_outputs([output], listed.path, *input_files(dem, cover), *patterns)
     for site in sites:
-        try:
+        with noting_faults(listed, site):
             check_position(dem, "the site", site.position)
             check_radio(site.frequency_hz, site.mast_m, site.mast_m, k_factor)
-        except ValueError as error:
-            listed.faults.append(f"{site.place} ({site.name}): {error}")
     listed.require_sound()
     if given["rx_height"] is not None:
         listed.notes.append("--rx-height is not used, since each site receives on its own mast")

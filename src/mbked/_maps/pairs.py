@@ -21,10 +21,22 @@ from mbked._prediction.scatter import link_departures_deg
 MAX_SITES = 500
 _LINK_S, _KILOMETRE_S = 0.01, 0.002  # at 1 GHz
 _ONE_MAST_M = 1.0
+_PREDICTED = ("line_of_sight", "fresnel_clearance", "loss_db", "basic_loss_db", "spread_db")
+COLUMNS = (
+    "from",
+    "to",
+    "distance_m",
+    "bearing_deg",
+    "frequency_hz",
+    *_PREDICTED,
+    "received_power_dbm",
+    "margin_db",
+    "note",
+)
 
 
 @dataclass(frozen=True)
-class Path:
+class _Link:
     prediction: Prediction
     departures_deg: tuple[float, float]  # at the first site, and at the second
 
@@ -39,7 +51,7 @@ def pair_rows(
     if not 2 <= len(sites) <= MAX_SITES:
         raise ValueError(f"pairs need from 2 to {MAX_SITES} sites, but there are {len(sites)}")
     pairs, seconds = [], 0.0
-    tasks: dict[tuple[object, ...], Callable[[], Path]] = {}
+    tasks: dict[tuple[object, ...], Callable[[], _Link]] = {}
     for a, b in combinations(sites, 2):
         *bearings_deg, length_m = wgs84().inv(*a.position[::-1], *b.position[::-1])
         for end, site in enumerate((a, b) if length_m >= _ONE_MAST_M else ()):
@@ -69,7 +81,7 @@ def pair_rows(
         if isinstance(path, BaseException):
             yield row | {"note": str(path)}
             continue
-        row |= {name: getattr(path.prediction, name) for name in PREDICTED}
+        row |= {name: getattr(path.prediction, name) for name in _PREDICTED}
         if source.transmitter and target.transmitter:
             budget, loss_db = source.transmitter.budget, path.prediction.basic_loss_db
             loss_db += float(
@@ -87,21 +99,7 @@ def pair_rows(
         yield row
 
 
-PREDICTED = ("line_of_sight", "fresnel_clearance", "loss_db", "basic_loss_db", "spread_db")
-COLUMNS = (
-    "from",
-    "to",
-    "distance_m",
-    "bearing_deg",
-    "frequency_hz",
-    *PREDICTED,
-    "received_power_dbm",
-    "margin_db",
-    "note",
-)
-
-
-def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_factor: float) -> Path:
+def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_factor: float) -> _Link:
     profile = dem.profile(a.position, b.position)
     classes = cover.along(a.position, wgs84().inv(*a.position[::-1], *b.position[::-1])[0], profile)
     link = check_link(
@@ -109,4 +107,4 @@ def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_fact
     )
     out_deg, back_deg = (float(link_departures_deg(way)[-1]) for way in (link, link.reversed()))
     prediction = replace(predict_link(link, classes, None), along_path_db=np.empty(0))
-    return Path(prediction, (out_deg, back_deg))
+    return _Link(prediction, (out_deg, back_deg))

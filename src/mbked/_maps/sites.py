@@ -1,7 +1,8 @@
 """Sites ready to solve: each row with its defaults, its antenna and its budget."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -109,3 +110,12 @@ def resolve_sites(listed: SiteList, defaults: Settings, receiver: Receiver) -> l
     ):
         listed.notes.append("a site with an azimuth but no pattern radiates all round")
     return sites
+
+
+@contextmanager
+def noting_faults(listed: SiteList, site: Site) -> Iterator[None]:
+    """Add a refusal to the list's faults, so that every row's are reported together."""
+    try:
+        yield
+    except ValueError as error:
+        listed.faults.append(f"{site.place} ({site.name}): {error}")

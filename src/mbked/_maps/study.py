@@ -13,7 +13,7 @@ from mbked._maps.grid import Grid, grid_over, map_lattice
 from mbked._maps.kept import Piece, Store
 from mbked._maps.land_cover import Cover
 from mbked._maps.site_map import Area, check_radio, place_map, warn_of
-from mbked._maps.sites import Site
+from mbked._maps.sites import Site, noting_faults
 from mbked._maps.sweep import REMEDY
 from mbked._reader.site_list import SiteList
 
@@ -54,7 +54,7 @@ def plan_study(
     near_column = lattice.pixel_at(sites[0].position)[1] if lattice else None
     with warnings.catch_warnings(record=True, action="always") as caught:
         for site in sites:
-            try:
+            with noting_faults(listed, site):
                 check_position(dem, "the site", site.position)
                 radio = check_radio(site.frequency_hz, site.mast_m, rx_height_m, k_factor)
                 piece = Piece(
@@ -65,8 +65,6 @@ def plan_study(
                     piece.sweep.require_affordable()
                     wanted.append(key)
                 warn_of(pieces.setdefault(key, piece).sweep)
-            except ValueError as error:
-                listed.faults.append(f"{site.place} ({site.name}): {error}")
     listed.require_sound()
     for message, category in {str(each.message): each.category for each in caught}.items():
         warnings.warn(message, category, stacklevel=3)
