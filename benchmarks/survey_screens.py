@@ -9,9 +9,9 @@ import srtm
 import mbked
 from mbked._prediction.cover import covered
 from mbked._prediction.fitted import FITTED
-from mbked._prediction.radials import marched_db
+from mbked._prediction.march import marched_db
 from mbked._prediction.screens import SPAN_M, Radio, screen_heights_m
-from mbked._prediction.stages import LINK, MAP, Screens
+from mbked._prediction.stages import LINK, MAP, Screens, plan_stages
 
 
 def main(trials: int) -> None:
@@ -26,7 +26,8 @@ def main(trials: int) -> None:
         path = np.arange(spans + 1) * SPAN_M, np.append(tops_m[0, :-1], receivers_m[0, -1])
         exact_db = mbked.solve(*path, radio.frequency_hz, False, tolerance_db=0.01).loss_db
         if exact_db < 80:
-            errors_db.append([marched_db(screens, each)[0, -1] - exact_db for each in (LINK, MAP)])
+            plans = (plan_stages(screens, fineness) for fineness in (LINK, MAP))
+            errors_db.append([marched_db(screens, plan)[0, -1] - exact_db for plan in plans])
     for name, found_db in zip(("Links", "Maps"), np.transpose(errors_db), strict=True):
         rms_db = np.sqrt(np.mean(found_db**2))
         print(

@@ -73,7 +73,7 @@ def test_file_needs_numpy_and_scipy_alone(tmp_path):
 
 def test_importing_mbked_is_light():
     heavy = {"sympy", "jinja2", "matplotlib", "pyproj", "rasterio", "dask"}
-    script = f"import sys, mbked; print({heavy} & set(sys.modules))"
+    script = f"import sys; from mbked import *; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 

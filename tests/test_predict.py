@@ -14,10 +14,10 @@ from mbked._core.link import check_link
 from mbked._prediction.cover import covered
 from mbked._prediction.fitted import FITTED
 from mbked._prediction.horizons import clearances, horizon_behind, hull_above
-from mbked._prediction.radials import marched_db
+from mbked._prediction.march import marched_db
 from mbked._prediction.scatter import link_angle_rad, radial_angles_rad, scatter_db
 from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
-from mbked._prediction.stages import LINK, Screens
+from mbked._prediction.stages import LINK, Screens, plan_stages
 from mbked.approximations import delta_bullington
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
@@ -37,6 +37,11 @@ def piece(start, points):
     return d - d[0], JACKSBORO.ground_m[start : start + points]
 
 
+def screens_db(*heights_and_wanted):
+    screens = Screens(*heights_and_wanted)
+    return marched_db(screens, plan_stages(screens, LINK))
+
+
 def loss_db(*arguments, **options):
     return mbked.predict(*arguments, **options).loss_db
 
@@ -51,7 +56,7 @@ def test_screens_agree_with_the_knife_edge_solver(start, points, radio, cover):
         ground, ground.solid_m, radio, d[-1] / spans, spans, True
     )
     unit_m, wanted = radio.unit_m(d[-1] / spans), np.arange(spans + 1)[None] > 0
-    found_db = marched_db(Screens(tops_m / unit_m, receivers_m / unit_m, wanted), LINK)[0]
+    found_db = screens_db(tops_m / unit_m, receivers_m / unit_m, wanted)[0]
     for n in (spans // 2, spans):
         path = np.arange(n + 1) * d[-1] / spans, np.append(tops_m[0, :n], receivers_m[0, n])
         expected_db = mbked.solve(*path, radio.frequency_hz, False, tolerance_db=0.01).loss_db
@@ -60,7 +65,7 @@ def test_screens_agree_with_the_knife_edge_solver(start, points, radio, cover):
 
 def test_screens_in_line_give_the_closed_form():
     zeros, wanted = np.zeros((1, 301)), np.arange(301)[None] > 0
-    found_db = marched_db(Screens(zeros, zeros, wanted), LINK)[0, LEAST_SPANS:]
+    found_db = screens_db(zeros, zeros, wanted)[0, LEAST_SPANS:]
     assert found_db == pytest.approx(20 * np.log10(np.arange(LEAST_SPANS, 301)), abs=0.1)
 
 

@@ -1,13 +1,40 @@
 """Rigorous radio diffraction loss over knife edges and terrain, with its error."""
 
-from mbked import approximations, reference
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from mbked._core.results import AccuracyWarning, ModelWarning, ProfileResult, Result
-from mbked._edges.planner import solve
-from mbked._plots.coverage import Coverage, coverage, open_dem
-from mbked._plots.network import Network, network
-from mbked._prediction.link import Prediction, predict
-from mbked._reader.profile import Profile, read_profile
-from mbked._terrain.solver import solve_profile
+
+if TYPE_CHECKING:
+    from mbked import approximations, reference
+    from mbked._edges.planner import solve
+    from mbked._plots.coverage import Coverage, coverage, open_dem
+    from mbked._plots.network import Network, network
+    from mbked._prediction.link import Prediction, predict
+    from mbked._reader.profile import Profile, read_profile
+    from mbked._terrain.solver import solve_profile
+else:
+    # Each is imported at its first use, so that a command starts only what it runs.
+    _HOMES = {
+        "solve": "_edges.planner",
+        **dict.fromkeys(("Coverage", "coverage", "open_dem"), "_plots.coverage"),
+        **dict.fromkeys(("Network", "network"), "_plots.network"),
+        **dict.fromkeys(("Prediction", "predict"), "_prediction.link"),
+        **dict.fromkeys(("Profile", "read_profile"), "_reader.profile"),
+        "solve_profile": "_terrain.solver",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            globals()[name] = getattr(import_module(f"mbked.{_HOMES[name]}"), name)
+            return globals()[name]
+        if name in __all__:
+            return import_module(f"mbked.{name}")
+        raise AttributeError(f"module 'mbked' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "AccuracyWarning",

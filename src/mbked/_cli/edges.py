@@ -18,7 +18,6 @@ from mbked._cli.output import (
 )
 from mbked._core.inputs import span_reflections
 from mbked._core.pace import Pace
-from mbked._edges.planner import expected_seconds, solve
 from mbked._plots.saving import save_figure
 from mbked._reader.quantities import parse_frequency_hz
 from mbked.approximations import bullington, deygout, epstein_peterson, giovanelli
@@ -47,6 +46,8 @@ def edges(
     step: options.Step = None,
 ) -> None:
     """The loss over knife edges. The file's first and last points are the antennas."""
+    from mbked._edges.planner import expected_seconds, solve
+
     frequency_hz = parse_frequency_hz(frequency)
     pattern = options.parse_bridges(bridges), options.parse_reflection(reflection)
     check_destinations(file, plot, None, as_json)

@@ -34,7 +34,6 @@ from mbked._prediction.cover import CLASSES
 from mbked._prediction.link import Prediction, predict_link
 from mbked._prediction.scatter import link_departures_deg
 from mbked._shortcuts.p526 import delta_bullington
-from mbked._terrain.solver import solve_link
 
 _MIRROR_S, _MIRROR_TOLERANCE_DB = 3.0, 0.1
 _WALL_M = 1e-3  # the thickness that delta-Bullington gives a wall
@@ -173,6 +172,8 @@ def _received(
 
 
 def _rivals_db(path: Link) -> dict[str, float]:
+    from mbked._terrain.solver import solve_link
+
     walls_m = _WALL_M * np.append(0, np.cumsum(np.diff(path.distances_m) == 0))
     path = replace(path, distances_m=path.distances_m + walls_m)
     rivals_db = {"delta_bullington_db": delta_bullington(path)}

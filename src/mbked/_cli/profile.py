@@ -25,7 +25,6 @@ from mbked._core.pace import Pace
 from mbked._core.results import ProfileResult
 from mbked._plots.saving import save_figure
 from mbked._shortcuts.p526 import delta_bullington
-from mbked._terrain.solver import solve_link
 
 _SCALARS = ("field", "loss_db", "error_db", "free_space_db", "basic_loss_db")
 
@@ -62,6 +61,8 @@ def profile(
     step: options.Step = None,
 ) -> None:
     """The exact loss over terrain that is a perfect mirror, at its end and all along it."""
+    from mbked._terrain.solver import solve_link
+
     check_destinations(file, plot, csv, as_json)
     check_tolerance(tolerance)
     route = load_route(context)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 
 from mbked._core.files import printable
 from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
@@ -128,8 +127,7 @@ def place_map(
 
 def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
     polar = sweep.run(workers, pace)
-    radials, wavenumber = len(polar.loss_db), WAVENUMBER_PER_HZ * sweep.radio.frequency_hz
-    closed = [np.vstack([values, values[:1]]) for values in (polar.loss_db, polar.departures)]
+    wavenumber = WAVENUMBER_PER_HZ * sweep.radio.frequency_hz
     basic_db, departures_deg = np.full((2, *grid.shape), np.nan, np.float32)
     heights = [np.zeros(grid.shape, kind) for kind in (np.float32, bool, bool, bool)]
 
@@ -138,14 +136,8 @@ def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
         inside = np.abs(offsets_m) <= sweep.radius_m
         if not inside.any():
             return 0
-        ranges_m, turns = np.abs(offsets_m[inside]), np.angle(offsets_m[inside]) / (2 * np.pi) % 1
-        at = [
-            turns * radials,
-            np.interp(ranges_m, polar.distances_m, np.arange(polar.distances_m.size)),
-        ]
-        loss_db, slopes = (
-            map_coordinates(values, at, order=1, mode="nearest") for values in closed
-        )
+        ranges_m = np.abs(offsets_m[inside])
+        loss_db, slopes = polar.at(np.angle(offsets_m[inside]), ranges_m)
         latitudes, longitudes = grid.positions(rows)
         own = sample(sweep.dem, latitudes[inside], longitudes[inside])
         for kept, values in zip(heights, own, strict=True):

@@ -1,9 +1,11 @@
 """The prediction on radials all round a site."""
 
 from bisect import bisect
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import islice, product
 from math import ceil
 from typing import NamedTuple
 
@@ -17,16 +19,17 @@ from mbked._maps.heap import keep_freed_memory
 from mbked._maps.land_cover import Cover
 from mbked._prediction.cover import Ground, covered
 from mbked._prediction.fitted import FITTED
-from mbked._prediction.radials import fill_nearest, losses_along, marched_db
+from mbked._prediction.march import marched_db
+from mbked._prediction.radials import Losses, Radials, fill_nearest, radials_over
 from mbked._prediction.scatter import departure_slopes
 from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio
-from mbked._prediction.stages import MAP, Screens, plan_stages
+from mbked._prediction.stages import MAP, Screens, Stages, plan_stages, stacked
 
 MAX_HOURS = 2  # of one core
 REMEDY = "A smaller --radius, a coarser --resolution or a lower frequency would shorten it"
 _NEAR_RADIALS = 128
-# A small batch leaves threads waiting for the interpreter, and a large one shares a wider band.
-_BATCH_RADIALS, _BATCH_SAMPLES = (4, 256), 160_000
+# A batch marches together: the more radials, the better they group. It is set up a chunk at a time.
+_BATCH_POINTS, _BATCH_SAMPLES, _CHUNK_POINTS = 400_000, 3_000_000, 40_000
 _MAX_SAMPLES = 2e6  # of one radial
 _TRIAL_RADIALS = 6
 # Where the ground bends by more than these from span to span (RMS), the loss varies too fast for a
@@ -34,7 +37,7 @@ _TRIAL_RADIALS = 6
 # receivers between the others'. The shift is of a span, at the rim.
 _ROUGH_M, _SHIFTS = (8, 13), ((0,), (0.6, 0), (0.76, 0.38, 0))
 _SPACINGS = ((4, 7, 11, 16), (1.25, 1, 0.6, 0.3))  # radials close up on rough ground too
-_SAMPLE_S, _POINT_S = 3e-8, 2e-6  # the march's time for each sample, and all else for a point
+_SAMPLE_S, _POINT_S = 1.5e-8, 2e-6  # the march's time for each sample, and all else for a point
 
 
 @dataclass(frozen=True)
@@ -45,11 +48,32 @@ class Polar:
     departures: Array  # the slope at which the wave leaves the site
     distances_m: Array
 
+    def at(self, bearings_rad: Array, ranges_m: Array) -> list[Array]:
+        """The loss and the departure, each from the four receivers around."""
+        radials, receivers = self.loss_db.shape
+        around = bearings_rad * (radials / (2 * np.pi)) + radials
+        along = np.interp(ranges_m, self.distances_m, np.arange(receivers))
+        radial, receiver = around.astype(int), along.astype(int).clip(max=receivers - 2)
+        turn, onward = (around - radial).astype(np.float32), (along - receiver).astype(np.float32)
+        inner = (radial + np.array([[0], [1]])) % radials * receivers + receiver
+        found = []
+        for values in (self.loss_db, self.departures):
+            left, right = values.take(inner) * (1 - onward) + values.take(inner + 1) * onward
+            found.append(left + (right - left) * turn)
+        return found
+
 
 class _Trial(NamedTuple):
     work: float  # the mean for one radial
     samples: float  # the most
     roughness_m: float
+
+
+class _Chunk(NamedTuple):
+    radials: Radials
+    stages: list[Stages]  # for each surface
+    is_lost: Array
+    departures: Array
 
 
 @dataclass(frozen=True)
@@ -92,34 +116,23 @@ class Sweep:
         """The batches do not depend on the workers, so neither does the map."""
         keep_freed_memory()
         bearings = np.arange(self.radials) * 360 / self.radials
-        size = int(
-            np.clip(2 ** np.floor(np.log2(_BATCH_SAMPLES / self._trial.samples)), *_BATCH_RADIALS)
-        )
         shape = self.radials, self.spans + 1, len(self._spans_m)
         loss_db, departures = np.empty((2, *shape), np.float32)
+        load = max(self.spans / _BATCH_POINTS, self._trial.samples / _BATCH_SAMPLES)
+        batches = _parts(self.radials, load)
         pace.expect(self.seconds / workers, REMEDY)
-        report = pace.stage(self.seconds / workers)
-
-        def solve(start: int) -> int:
-            rows = slice(start, start + size)
-            for n, span_m in enumerate(self._spans_m):
-                loss_db[rows, :, n], departures[rows, :, n] = self._solve(
-                    bearings[rows], span_m, self.spans
-                )
-            return start + size
-
+        batch_s = self.seconds / workers / len(batches) / len(self._spans_m)
         with ThreadPoolExecutor(workers) as pool:
             try:
-                few = bearings[:: self.radials // _NEAR_RADIALS]
-                near = pool.submit(self._solve, few, self.span_m, LEAST_SPANS, near=True)
-                for done in pool.map(solve, range(0, self.radials, size)):
-                    report(done / self.radials)
+                near_db = pool.submit(self._nearest_db, bearings)
+                for rows, (n, span_m) in product(batches, enumerate(self._spans_m)):
+                    loss_db[rows, :, n], departures[rows, :, n] = self._solve(
+                        bearings[rows], span_m, pool, pace.stage(batch_s)
+                    )
             except BaseException:
                 pool.shutdown(cancel_futures=True)
                 raise
-        near_db, around = near.result()[0][:, :LEAST_SPANS], np.linspace(0, 360, few.size + 1)
-        near_db = sampled(np.vstack([near_db, near_db[:1]]).T, around, bearings).T
-        loss_db[:, :LEAST_SPANS] = near_db[..., None]
+        loss_db[:, :LEAST_SPANS] = near_db.result()[..., None]
         distances_m = np.outer(np.arange(self.spans + 1), self._spans_m).ravel()
         return Polar(
             loss_db.reshape(self.radials, -1), departures.reshape(self.radials, -1), distances_m
@@ -146,40 +159,67 @@ class Sweep:
         classes = self.cover.classes(*positions, heights.is_sea)
         return covered(distances_m, elevations_m, classes, None, FITTED), is_lost[:, ::per_span]
 
+    @np.errstate(all="ignore")
+    def _chunk(self, span_m: float, bearings: Array) -> _Chunk:
+        ground, is_lost = self._ground(bearings, span_m, self.spans)
+        radials = radials_over(ground, self.radio, span_m, self.spans, is_link=False)
+        stages = [plan_stages(surface.screens, MAP) for surface in radials.surfaces]
+        at_m = radials.distances_m[0]
+        elevations_m = sampled(ground.elevations_m, ground.distances_m, at_m)
+        return _Chunk(radials, stages, is_lost, departure_slopes(elevations_m, at_m, self.radio))
+
     def _solve(
-        self, bearings: Array, span_m: float, spans: int, near: bool = False
+        self, bearings: Array, span_m: float, pool: Executor, report: Callable[[float], None]
     ) -> tuple[Array, Array]:
-        ground, is_lost = self._ground(bearings, span_m, spans)
-        march = partial(marched_db, fineness=MAP)
-        with np.errstate(all="ignore"):
-            losses = losses_along(ground, self.radio, span_m, spans, march, is_link=False)
-            if near:
-                fill_nearest(losses, ground, self.radio, span_m, march)
-            loss_db = losses.predicted_db(FITTED, self.radio.frequency_hz)
+        parts = (bearings[rows] for rows in _parts(bearings.size, self.spans / _CHUNK_POINTS))
+        chunks = list(pool.map(partial(self._chunk, span_m), parts))
+        screens = [surface.screens for chunk in chunks for surface in chunk.radials.surfaces]
+        batch = stacked(screens, [stages for chunk in chunks for stages in chunk.stages])
+        ends = np.cumsum([len(each.tops) for each in screens])
+        marched = iter(np.split(marched_db(*batch, pool.map, report), ends))
+        by_chunk = [list(islice(marched, len(chunk.stages))) for chunk in chunks]
+
+        def finish(chunk: _Chunk, by_surface_db: list[Array]) -> Array:
+            return self._predicted_db(chunk.radials.losses(by_surface_db), chunk.is_lost)
+
+        loss_db = np.concatenate(list(pool.map(finish, chunks, by_chunk)))
+        return loss_db, np.concatenate([chunk.departures for chunk in chunks])
+
+    @np.errstate(all="ignore")
+    def _nearest_db(self, bearings: Array) -> Array:
+        """The first few receivers, from fewer radials."""
+        around = np.linspace(0, 360, _NEAR_RADIALS + 1)
+        ground, is_lost = self._ground(around[:-1], self.span_m, LEAST_SPANS)
+
+        def march(screens: Screens) -> Array:
+            return marched_db(screens, plan_stages(screens, MAP))
+
+        radials = radials_over(ground, self.radio, self.span_m, LEAST_SPANS, is_link=False)
+        losses = radials.losses(march(surface.screens) for surface in radials.surfaces)
+        fill_nearest(losses, ground, self.radio, self.span_m, march)
+        near_db = self._predicted_db(losses, is_lost)[:, :LEAST_SPANS]
+        return sampled(np.vstack([near_db, near_db[:1]]).T, around, bearings).T
+
+    @np.errstate(all="ignore")
+    def _predicted_db(self, losses: Losses, is_lost: Array) -> Array:
+        loss_db = losses.predicted_db(FITTED, self.radio.frequency_hz)
         loss_db[:, 0], loss_db[is_lost] = 0, np.nan
-        elevations_m = sampled(ground.elevations_m, ground.distances_m, losses.distances_m[0])
-        return loss_db, departure_slopes(elevations_m, losses.distances_m[0], self.radio)
+        return loss_db
 
     @cached_property
     def _trial(self) -> _Trial:
         """From the plans of a few radials."""
-        works, samples = [0.0], [1.0]
-
-        def plan_only(screens: Screens) -> Array:
-            for row in range(len(screens.tops)):
-                one = Screens(
-                    *(v[row : row + 1] for v in (screens.tops, screens.receivers, screens.wanted))
-                )
-                stages = plan_stages(one, MAP)
-                works.append(stages.work)
-                samples.append(stages.samples.max())
-            return np.zeros(screens.tops.shape)
-
-        ground, _ = self._ground(
-            np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS, self.span_m, self.spans
-        )
-        with np.errstate(all="ignore"):
-            losses_along(ground, self.radio, self.span_m, self.spans, plan_only, is_link=False)
+        bearings = np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS
+        plans = self._chunk(self.span_m, bearings).stages
+        ground, _ = self._ground(bearings, self.span_m, self.spans)
         at_m = np.arange(self.spans + 1) * self.span_m
         bends_m = np.diff(sampled(ground.elevations_m, ground.distances_m, at_m), 2)
-        return _Trial(sum(works) / _TRIAL_RADIALS, max(samples), float(bends_m.std()))
+        work = sum(stages.work for stages in plans) / _TRIAL_RADIALS
+        samples = sum(stages.samples.max() for stages in plans)
+        return _Trial(work, samples, float(bends_m.std()))
+
+
+def _parts(count: int, load: float) -> list[slice]:
+    """Equal parts of `count` rows, each of which fills the share `load` of a part."""
+    size = ceil(count / ceil(count * load))
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -1,8 +1,6 @@
 """Fill a raster's small voids from the heights around them."""
 
 import numpy as np
-from rasterio.fill import fillnodata
-from scipy.ndimage import distance_transform_edt
 
 from mbked._core.geometry import Array
 
@@ -20,6 +18,9 @@ def fill_small_voids(heights_m: Array, is_on: Array, reach: float) -> Array:
     is_known = np.isfinite(heights_m)
     is_small = is_on & ~is_known
     if is_small.any() and is_known.any():
+        from rasterio.fill import fillnodata
+        from scipy.ndimage import distance_transform_edt  # slow to import
+
         is_deep = is_small & (np.asarray(distance_transform_edt(~is_known)) > reach)
         if is_deep.any():
             is_small &= np.asarray(distance_transform_edt(~is_deep)) > reach + 1

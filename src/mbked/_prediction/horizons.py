@@ -14,17 +14,20 @@ def horizon_behind(heights: Array, eyes: Array, curvature: float = 0) -> Array:
 
     The ground falls away from the eye by `curvature` times the square of the steps.
     """
-    steepest, pooled = np.full(eyes.shape, -np.inf, eyes.dtype), heights.copy()
-    offset, width = 1, 1
-    while offset < heights.shape[1]:
+    pooled, eyes = heights.T.copy(), eyes.T.copy()  # so that each slice below is one block
+    steepest, offset, width = np.full_like(eyes, -np.inf), 1, 1
+    while offset < len(pooled):
         if offset >= 2 * width * _EXACT_STEPS:
-            pooled[:, width:] = np.maximum(pooled[:, width:], pooled[:, :-width])
+            pooled[width:] = np.maximum(pooled[width:], pooled[:-width])
             width *= 2
         steps = offset + (width - 1) / 2
-        rises = (pooled[:, :-offset] - eyes[:, offset:]) / steps - curvature * steps
-        np.maximum(steepest[:, offset:], rises, out=steepest[:, offset:])
+        rises = pooled[:-offset] - eyes[offset:]
+        rises *= 1 / steps
+        if curvature:
+            rises -= curvature * steps
+        np.maximum(steepest[offset:], rises, out=steepest[offset:])
         offset += width
-    return steepest
+    return steepest.T
 
 
 def horizon_ahead(heights: Array, eyes: Array) -> Array:

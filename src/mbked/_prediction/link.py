@@ -21,7 +21,7 @@ from mbked._prediction.fitted import (
     STEEP_SLOPES,
 )
 from mbked._prediction.quick import QuickMarch
-from mbked._prediction.radials import Losses, fill_nearest, losses_along
+from mbked._prediction.radials import Losses, fill_nearest, radials_over
 from mbked._prediction.scatter import link_angle_rad, scatter_db
 from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio
 
@@ -127,7 +127,8 @@ def link_losses(link: Link, ground: Ground, near: bool) -> tuple[list[tuple[floa
     with np.errstate(all="ignore"):
         for spans, weight in weights.items():
             span_m = link.length_m / spans
-            losses = losses_along(ground, radio, span_m, spans, march, is_link=True)
+            radials = radials_over(ground, radio, span_m, spans, is_link=True)
+            losses = radials.losses(march(surface.screens) for surface in radials.surfaces)
             if near:
                 fill_nearest(losses, ground, radio, span_m, march.or_single_edges)
             losses.scatter_db[0, -1] = scatter_db(link_angle_rad(link), link.frequency_hz)

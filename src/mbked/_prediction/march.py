@@ -1,176 +1,158 @@
 """Vogler's integral over evenly spaced absorbing screens, for a batch of rows at once.
 
 A span multiplies the Fourier spectrum by exp(-i p^2 / 2), and a screen zeroes the field beneath
-it. The window is periodic, so it follows the ground for nothing: the mask only shifts. Each row's
-window is also sheared by its own tilt, which centres its band. See stages.py for the units.
+it. The window is periodic, so it follows the ground for nothing: the mask only shifts. At each
+stage, each row gets its own height of window, band and tilt. See stages.py for the units.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.special import erfc, i0
 
 from mbked._core.geometry import Array
-from mbked._prediction.stages import Fineness, Screens, Stages
+from mbked._core.results import DB_PER_NEPER
+from mbked._prediction.groups import Group, Shelf, grouped, sizes_by_row
+from mbked._prediction.stages import Screens, Stages
+from mbked._prediction.tapers import REACH, TAPS, absorber, band_filter, kernels, located, mirrored
 
-_REACH = 8  # samples on each side of a screen's top, or of a receiver
-_TAPS = np.arange(1 - _REACH, _REACH + 1)
-_PHASES = 512  # places between two samples
-_KAISER_BETA = 7.0
-_FILTER_EDGE = 2.9  # widths from the filter's half-way point to the grid's limit
-_ABSORBER_STRENGTH, _ABSORBER_POWER = 30_000, 5
-_END_WIDTH = 1.5
+Mapper = Callable[[Callable[[Group], None], list[Group]], Iterable[None]]  # map, or a pool's
 
 
-@dataclass
-class _Window:
-    """The rows' fields, at one point. Sample j of row r is at origins[r] + j * step."""
+@dataclass(frozen=True)
+class _Grid:
+    """One stage. Arrays have an entry for each row."""
 
-    values: Array  # samples or their spectrum
-    origins: Array
-    tilts: Array
-    step: float
-
-    @property
-    def height(self) -> float:
-        return float(self.values.shape[1] * self.step)
-
-    def slopes(self) -> Array:
-        return np.asarray(2 * np.pi * fft.fftfreq(self.values.shape[1], self.step))
+    stage: int
+    heights: Array
+    steps: Array
+    absorbers: Array  # as planned, with all the height that grouping added
+    filter_widths: Array
+    by_height: list[Group]  # the sizes at the last stage's steps
+    by_band: list[Group]  # and at this one's
 
 
-@cache
-def _kernels() -> tuple[Array, Array]:
-    """A band-limited impulse and step, as [phase, tap]."""
-    places = np.arange(-_REACH * _PHASES, _REACH * _PHASES + 1) / _PHASES
-    impulse = np.sinc(places) * i0(_KAISER_BETA * np.sqrt(1 - (places / _REACH) ** 2))
-    step = (impulse.cumsum() - impulse / 2) / impulse.sum()
-    picks = (_TAPS + _REACH) * _PHASES - np.arange(_PHASES)[:, None]
-    return (impulse / impulse.max())[picks].astype(np.float32), step[picks].astype(np.complex64)
-
-
-def screen_fields(screens: Screens, stages: Stages, fineness: Fineness) -> Array:
-    """|field| over free space's at each receiver; only the wanted ones are right."""
-    fields = np.ones(screens.tops.shape)
-    window = _source(screens.tops[:, 0], stages)
-    for stage, start in enumerate(stages.starts[:-1]):
-        points = slice(start + 1, stages.starts[stage + 1] + 1)
-        if stage:
-            window = _regridded(window, screens.tops[:, start], stages, stage, fineness)
-        tops, receivers = screens.tops[:, points], screens.receivers[:, points]
-        fields[:, points] = _run_stage(window, tops, receivers, stages, stage, fineness)
-    return np.asarray(fields * np.sqrt(2 * np.pi * np.arange(len(fields[0]))))
-
-
-def _size(samples: float) -> int:
-    return int(fft.next_fast_len(max(int(samples) + 1, 8 * _REACH), real=True))
-
-
-def _source(heights: Array, stages: Stages) -> _Window:
-    height = _height(stages, 0, np.pi / stages.limits[0])
-    size = _size(height * stages.limits[0] / np.pi)
-    spectrum = np.full((heights.size, size), size / height, np.complex64)
-    return _Window(spectrum, heights.copy(), stages.tilts[:, 0].astype(float), height / size)
-
-
-def _height(stages: Stages, stage: int, step: float) -> float:
-    return float(stages.heights[stage] + 2 * _REACH * step)
-
-
-def _filter(slopes: Array, rays: float, limit: float, fineness: Fineness) -> Array:
-    width = fineness.filter_share * (limit - rays)
-    return np.asarray(erfc((np.abs(slopes) - limit) / width + _FILTER_EDGE) / 2)
-
-
-def _absorber(heights: Array, stages: Stages, stage: int) -> Array:
-    """The mask by height above the screen's top. It starts gently enough for the slowest waves."""
-    thickness = stages.absorber
-    first, end = np.searchsorted(heights, stages.clear[stage] + np.array([0, thickness]))
-    inside, mask = (
-        (heights[first:end] - stages.clear[stage]) / thickness,
-        np.zeros(heights.size, np.float32),
-    )
-    nepers = _ABSORBER_STRENGTH / thickness**2 * inside**_ABSORBER_POWER
-    tapered = np.exp(-nepers) * erfc(_FILTER_EDGE - (1 - inside) * thickness / _END_WIDTH) / 2
-    mask[:first], mask[first:end] = 1, np.where(tapered > 1e-9, tapered, 0)  # subnormals are slow
-    return mask
-
-
-def _run_stage(
-    window: _Window, tops: Array, receivers: Array, stages: Stages, stage: int, fineness: Fineness
+def marched_db(
+    screens: Screens,
+    stages: Stages,
+    mapper: Mapper = map,
+    report: Callable[[float], None] = lambda share: None,
 ) -> Array:
-    """From a spectrum to the samples just past the stage's last screen."""
-    (rows, size), spans, slopes = window.values.shape, tops.shape[1], window.slopes()
-    passed = _filter(slopes, stages.rays[stage], np.pi / window.step, fineness)
-    advance = (passed / size * np.exp(-0.5j * slopes**2)).astype(np.complex64)
-    template = _absorber(np.arange(size) * window.step, stages, stage).astype(np.complex64)
-    masks = sliding_window_view(np.tile(template, 2), size)
-
-    origins = window.origins + np.arange(1, spans + 1)[:, None] * window.tilts
-    impulses, steps = _kernels()
-    top_at, top_phase = _located(tops.T - origins, window.step)
-    receiver_at, receiver_phase = _located(receivers.T - origins, window.step)
-    row_starts = size * np.arange(rows)[:, None]
-    edges, heard = ((at[..., None] + _TAPS) % size + row_starts for at in (top_at, receiver_at))
-    shifts, edge_weights = -top_at % size, steps[top_phase]
-    near = np.empty(heard.shape, np.complex64)
-
-    values = window.values
-    for n in range(spans):
-        if n:
-            values = fft.fft(values, overwrite_x=True)
-        values *= advance
-        values = fft.ifft(values, norm="forward", overwrite_x=True)  # advance has the 1 / size
-        values.take(heard[n], out=near[n], mode="clip")
-        mask = masks[shifts[n]]
-        mask.put(edges[n], edge_weights[n])
-        values *= mask
-    window.values, window.origins = values, origins[-1]
-    return np.asarray(np.abs((near * impulses[receiver_phase]).sum(-1)).T)
+    """The loss over free space at each receiver; only the wanted ones are right."""
+    march, rows, grids = _March(screens, stages), len(screens.tops), _grids(stages)
+    widest = max((g.size for grid in grids for g in grid.by_height + grid.by_band), default=0)
+    works = stages.samples.sum(0).cumsum()
+    spectra = samples = None
+    for grid in grids:
+        if samples:
+            spectra = Shelf(grid.by_height, rows, 1, widest)
+            resize = partial(march.resize, samples, spectra, grids[grid.stage - 1], grid)
+            list(mapper(resize, grid.by_height))
+        samples = Shelf(grid.by_band, rows, 2, widest)
+        list(mapper(partial(march.run_stage, spectra, samples, grid), grid.by_band))
+        report(works[grid.stage] / works[-1])
+    march.fields *= np.sqrt(2 * np.pi * np.arange(stages.starts[-1] + 1))
+    return np.asarray(-DB_PER_NEPER * np.log(np.maximum(march.fields, 1e-30)))
 
 
-def _located(heights: Array, step: float) -> tuple[Array, Array]:
-    """The sample at or below each height, and the phase beyond it."""
-    at, phase = np.divmod(np.rint(heights * (_PHASES / step)).astype(np.int64), _PHASES)
-    return at, phase
+def _grids(stages: Stages) -> list[_Grid]:
+    """The height changes first, and then the band, each to a size that its group shares."""
+    grids: list[_Grid] = []
+    for stage in np.flatnonzero(stages.is_live.any(0)).tolist():
+        rows, limits = np.flatnonzero(stages.is_live[:, stage]), stages.limits[:, stage]
+        steps = grids[-1].steps if grids else np.pi / limits
+        rest = stages.clear[:, stage] + stages.dead[:, stage]
+        rest += 2 * REACH * np.maximum(steps, np.pi / limits)
+        heights, by_height = rest + stages.absorber[:, stage], []
+        if grids:
+            by_height = grouped(rows, (heights / steps)[rows])
+            heights = np.maximum(heights, sizes_by_row(by_height, steps.size) * steps)
+        by_band = grouped(rows, (heights * limits / np.pi)[rows])
+        steps = heights / sizes_by_row(by_band, steps.size).clip(1)
+        widths = stages.fineness.filter_share * (1 - stages.rays[:, stage] * steps / np.pi)
+        grids.append(_Grid(stage, heights, steps, heights - rest, widths, by_height, by_band))
+    return grids
 
 
-def _regridded(
-    old: _Window, tops: Array, stages: Stages, stage: int, fineness: Fineness
-) -> _Window:
-    """From samples to the next stage's spectrum: a new height first, and then a new band."""
-    rows, size = old.values.shape
-    count = _size(_height(stages, stage, max(old.step, np.pi / stages.limits[stage])) / old.step)
-    kept = min(size, count)
-    bottoms = _located(tops - old.origins, old.step)[0] - _REACH
-    unrolled = sliding_window_view(np.tile(old.values, 2), kept, axis=1)[
-        np.arange(rows), bottoms % size
-    ]
-    if stages.clear[stage] + stages.absorber < old.height:
-        unrolled *= _absorber((np.arange(kept) - _REACH) * old.step, stages, stage).astype(
-            np.float32
-        )
-    taller = _Window(
-        fft.fft(unrolled, count), old.origins + bottoms * old.step, old.tilts, old.step
-    )
+class _March:
+    """Sample j of row r is at origins[r] + j steps[r]. A group touches only its own rows."""
 
-    new_size = _size(taller.height * stages.limits[stage] / np.pi)
-    passed = _filter(taller.slopes(), stages.rays[stage - 1], np.pi / old.step, fineness)
-    taller.values *= (passed * new_size / count).astype(np.float32)
-    # A tilt changes by whole bins, so the new spectrum is a slice of the old, padded with zeros.
-    moves = np.rint((stages.tilts[:, stage] - old.tilts) * taller.height / (2 * np.pi)).astype(int)
-    padded = np.zeros((rows, count + 2 * new_size), np.complex64)
-    zero, below = new_size + count // 2, count // 2
-    padded[:, new_size:zero], padded[:, zero:-new_size] = (
-        taller.values[:, -below:],
-        taller.values[:, :-below],
-    )
-    firsts = np.clip(zero + moves - new_size // 2, 0, count + new_size)
-    spectrum = fft.ifftshift(
-        sliding_window_view(padded, new_size, axis=1)[np.arange(rows), firsts], axes=1
-    )
-    tilts = old.tilts + moves * 2 * np.pi / taller.height
-    return _Window(spectrum, taller.origins, tilts, taller.height / new_size)
+    def __init__(self, screens: Screens, stages: Stages) -> None:
+        self._screens, self._stages = screens, stages
+        self._origins, self._tilts = screens.tops[:, 0].copy(), stages.tilts[:, 0].astype(float)
+        self.fields = np.ones(screens.tops.shape, np.float32)
+
+    def resize(
+        self, samples: Shelf, spectra: Shelf, last: _Grid, grid: _Grid, group: Group
+    ) -> None:
+        """From the last stage's samples to the spectrum of a window of the new height."""
+        (rows, size), stage, steps = group, grid.stage, last.steps[group.rows]
+        tops = self._screens.tops[rows, self._stages.starts[stage]]
+        bottoms = located(tops - self._origins[rows], steps)[0] - REACH
+        self._origins[rows] += bottoms * steps
+        values = samples.read(group, bottoms % samples.sizes[rows])
+        firsts = self._stages.clear[rows, stage] / steps + REACH
+        values *= absorber(size, firsts, grid.absorbers[rows], steps)
+        values = fft.fft(values, overwrite_x=True)
+        passed = band_filter(size, last.filter_widths[rows])
+        passed *= (steps / grid.steps[rows]).astype(np.float32)[:, None]
+        values *= mirrored(passed)
+        spectra.write(group, values)
+
+    def run_stage(self, spectra: Shelf | None, samples: Shelf, grid: _Grid, group: Group) -> None:
+        """From a spectrum, or the source, to the samples just past the stage's last screen."""
+        (rows, size), stage, steps = group, grid.stage, grid.steps[group.rows]
+        values = self._spectrum(spectra, grid, group)
+        advance = _advance(size, grid.heights[rows], grid.filter_widths[rows])
+        firsts = self._stages.clear[rows, stage] / steps
+        twice = np.empty((rows.size, 2, size), np.complex64)
+        twice[:] = absorber(size, firsts, grid.absorbers[rows], steps)[:, None]
+        masks = sliding_window_view(twice.ravel(), size)
+
+        start, stop = self._stages.starts[stage : stage + 2]
+        points, starts = np.s_[rows, start + 1 : stop + 1], size * np.arange(rows.size)
+        origins = self._origins[rows] + np.arange(1, stop - start + 1)[:, None] * self._tilts[rows]
+        top_at, top_phase = located(self._screens.tops[points].T - origins, steps)
+        receiver_at, receiver_phase = located(self._screens.receivers[points].T - origins, steps)
+        around = sliding_window_view(np.arange(TAPS[0], size + TAPS[-1]) % size, TAPS.size)
+        edges, heard = (around[at % size] + starts[:, None] for at in (top_at, receiver_at))
+        shifts, edge_weights = -top_at % size + 2 * starts, kernels()[1][top_phase]
+        near = np.empty(heard.shape, np.complex64)
+
+        for n in range(stop - start):
+            if n:
+                values = fft.fft(values, overwrite_x=True)
+            values *= advance
+            values = fft.ifft(values, norm="forward", overwrite_x=True)  # advance has the 1 / size
+            values.take(heard[n], out=near[n], mode="clip")
+            mask = masks[shifts[n]]
+            mask.put(edges[n], edge_weights[n])
+            values *= mask
+        self._origins[rows] = origins[-1]
+        self.fields[points] = np.abs(np.einsum("nrt,nrt->rn", near, kernels()[0][receiver_phase]))
+        samples.write(group, values)
+
+    def _spectrum(self, spectra: Shelf | None, grid: _Grid, group: Group) -> Array:
+        rows, size = group
+        if spectra is None:
+            return (1 / grid.steps[rows]).astype(np.complex64)[:, None].repeat(size, 1)
+        # A tilt changes by whole bins, so the new spectrum is a slice of the old.
+        bins = 2 * np.pi / grid.heights[rows]
+        moves = np.rint((self._stages.tilts[rows, grid.stage] - self._tilts[rows]) / bins)
+        self._tilts[rows] += moves * bins
+        return spectra.read(group, moves.astype(int) + (spectra.sizes[rows] - size) // 2)
+
+
+def _advance(size: int, heights: Array, filter_widths: Array) -> Array:
+    """[row, bin]: one span's factor."""
+    turns = np.outer(np.pi / heights**2, np.arange(size // 2 + 1) ** 2)
+    turns -= np.rint(turns)  # so that single precision serves from here
+    phases, passed = turns.astype(np.float32), band_filter(size, filter_widths)
+    phases *= -2 * np.pi
+    passed /= size
+    half = np.empty(phases.shape, np.complex64)
+    half.real, half.imag = np.cos(phases) * passed, np.sin(phases) * passed
+    return mirrored(half)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mbked._core.geometry import Array
 from mbked._prediction.horizons import clearances
-from mbked._prediction.radials import marched_db
+from mbked._prediction.march import marched_db
 from mbked._prediction.stages import LINK, MAP, Screens, Stages, plan_stages
 from mbked._shortcuts.edges import knife_edge_db
 
@@ -30,7 +30,7 @@ class QuickMarch:
 
     def __call__(self, screens: Screens) -> Array:
         if self._fits(stages := plan_stages(screens, LINK)):
-            return marched_db(screens, LINK, stages)
+            return marched_db(screens, stages)
         self.is_rough = True
         losses_db = _single_edges_db(screens)
         if not screens.wanted[:, -1].any():
@@ -39,18 +39,18 @@ class QuickMarch:
         end.wanted[:, -1] = True
         for fineness in (LINK, MAP):
             if self._fits(stages := plan_stages(end, fineness)):
-                losses_db[:, -1] = marched_db(end, fineness, stages)[:, -1]
+                losses_db[:, -1] = marched_db(end, stages)[:, -1]
                 return losses_db
         raise TooFineError
 
     def or_single_edges(self, screens: Screens) -> Array:
         if self._fits(stages := plan_stages(screens, LINK), _NEAR_SHARE):
-            return marched_db(screens, LINK, stages)
+            return marched_db(screens, stages)
         self.is_rough = True
         return _single_edges_db(screens)
 
     def _fits(self, stages: Stages, share: float = 1) -> bool:
-        is_small = len(stages.tilts) * stages.samples.max() <= _MAX_SAMPLES
+        is_small = stages.samples.sum(0).max() <= _MAX_SAMPLES
         return bool(is_small and stages.work * self.marches <= share * _MAX_WORK)
 
 

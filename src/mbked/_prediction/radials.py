@@ -1,6 +1,6 @@
 """The prediction for a receiver at every screen of a batch of radials. Links and maps share it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,9 @@ from mbked._core.results import DB_PER_NEPER
 from mbked._prediction.cover import Ground
 from mbked._prediction.fitted import MEASURED_M, Fitted
 from mbked._prediction.horizons import clearances
-from mbked._prediction.march import screen_fields
 from mbked._prediction.scatter import radial_angles_rad, scatter_db
 from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
-from mbked._prediction.stages import Fineness, Screens, Stages, plan_stages
+from mbked._prediction.stages import Screens
 
 FREE_RADII = 1.2  # past this clearance, the lobes of ground reflection are averaged away
 DEEPEST_DB = 115.0  # of the screens' loss; single precision resolves little more
@@ -54,32 +53,46 @@ def _in_parallel_db(first_db: Array, second_db: Array | float, width_db: float) 
     return np.asarray(-width_db * np.logaddexp(-first_db / width_db, -second_db / width_db))
 
 
-def marched_db(screens: Screens, fineness: Fineness, stages: Stages | None = None) -> Array:
-    """Vogler's integral itself."""
-    fields = screen_fields(screens, stages or plan_stages(screens, fineness), fineness)
-    return np.asarray(-DB_PER_NEPER * np.log(np.maximum(fields, 1e-30)))
+@dataclass(frozen=True)
+class Surface:
+    """Screens to march, and how much of their loss counts: it fades away on a clear path."""
+
+    screens: Screens
+    radii: Array
+    fades: Array
+
+    @classmethod
+    def of(cls, tops: Array, receivers: Array, is_heard: Array) -> "Surface":
+        radii = clearances(tops, receivers)
+        fades = _fade(radii, CLEAR_RADII)
+        return cls(Screens(tops, receivers, is_heard & (fades > 0)), radii, fades)
+
+    def faded_db(self, marched_db: Array) -> Array:
+        floored_db = _in_parallel_db(marched_db, DEEPEST_DB, _FLOOR_WIDTH_DB)
+        return np.where(self.screens.wanted, floored_db * self.fades, 0)
 
 
-def _screens_db(
-    tops: Array, receivers: Array, is_heard: Array, march: Marcher
-) -> tuple[Array, Array]:
-    """The loss at the receivers `is_heard`, fading away on a clear path; and the clearance."""
-    radii = clearances(tops, receivers)
-    fades = _fade(radii, CLEAR_RADII)
-    wanted, losses_db = is_heard & (fades > 0), np.zeros(tops.shape)
-    if (rows := wanted.any(1)).any():
-        losses_db[rows] = march(Screens(tops[rows], receivers[rows], wanted[rows]))
-    losses_db = _in_parallel_db(losses_db, DEEPEST_DB, _FLOOR_WIDTH_DB)
-    return np.where(wanted, losses_db * fades, 0), radii
+@dataclass(frozen=True)
+class Radials:
+    """All but the march, which a map does for many of these at once."""
+
+    surfaces: list[Surface]  # the solid one, and then any with trees
+    land_shares: Array
+    scatter_db: Array
+    distances_m: Array
+
+    def losses(self, marched_db: Iterable[Array]) -> Losses:
+        """From the march over each surface."""
+        faded_db = [s.faded_db(db) for s, db in zip(self.surfaces, marched_db, strict=True)]
+        rest = self.surfaces[0].radii, self.land_shares, self.scatter_db, self.distances_m
+        return Losses(faded_db[0], faded_db[-1], *rest)
 
 
-def losses_along(
-    ground: Ground, radio: Radio, span_m: float, spans: int, march: Marcher, is_link: bool
-) -> Losses:
-    """At each of spans + 1 points."""
+def radials_over(ground: Ground, radio: Radio, span_m: float, spans: int, is_link: bool) -> Radials:
+    """With a receiver at each of spans + 1 points."""
     is_heard = np.arange(spans + 1) >= LEAST_SPANS
-    by_surface = [
-        _screens_db(*_scaled(ground, surface_m, radio, span_m, spans, is_link), is_heard, march)
+    surfaces = [
+        Surface.of(*_scaled(ground, surface_m, radio, span_m, spans, is_link), is_heard)
         for surface_m in _surfaces_m(ground)
     ]
     at_m = np.arange(spans + 1) * span_m
@@ -87,8 +100,7 @@ def losses_along(
     land_shares = (land.cumsum(1) - (land + land[:, :1]) / 2) / np.maximum(np.arange(spans + 1), 1)
     elevations_m = sampled(ground.elevations_m, ground.distances_m, at_m)
     scattered_db = scatter_db(radial_angles_rad(elevations_m, span_m, radio), radio.frequency_hz)
-    (solid_db, radii), (trees_db, _) = by_surface[0], by_surface[-1]
-    return Losses(solid_db, trees_db, radii, land_shares, scattered_db, at_m[None])
+    return Radials(surfaces, land_shares, scattered_db, at_m[None])
 
 
 def fill_nearest(
@@ -101,7 +113,9 @@ def fill_nearest(
     def solved(surface_m: Array) -> list[Array]:
         links = [_scaled(ground, surface_m, radio, each_m, LEAST_SPANS, True) for each_m in spans_m]
         tops, receivers = (np.concatenate(heights) for heights in zip(*links, strict=True))
-        return [v[:, -1].reshape(-1, rows).T for v in _screens_db(tops, receivers, is_heard, march)]
+        surface = Surface.of(tops, receivers, is_heard)
+        found = surface.faded_db(march(surface.screens)), surface.radii
+        return [values[:, -1].reshape(-1, rows).T for values in found]
 
     by_surface, nearest = list(map(solved, _surfaces_m(ground))), np.s_[:, 1:LEAST_SPANS]
     losses.solid_db[nearest], losses.radii[nearest] = by_surface[0]

@@ -5,7 +5,8 @@ march together. A ray that matters runs from one top to a later top or receiver,
 behind and ahead of a span bound its slopes, and a string over the row bounds its heights.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -42,67 +43,74 @@ class Screens:
 
 @dataclass(frozen=True)
 class Stages:
-    """Stage s runs from point starts[s] to starts[s + 1]. Arrays have an entry a stage."""
+    """Stage s runs from point starts[s] to starts[s + 1]. The other arrays are [row, stage]."""
 
+    fineness: Fineness
     starts: Array
-    tilts: Array  # [row, stage]: the middle of the band
+    is_live: Array  # a wanted receiver lies in it or beyond
+    tilts: Array  # the middle of the band
     rays: Array  # half the band that geometrical optics needs
-    limits: Array  # half the band that the grid holds
+    limits: Array  # half the band that the grid must hold
     clear: Array  # from the ground to the absorber
-    absorber: float
+    absorber: Array
     dead: Array  # between the absorber and the ground of the next period
 
     @property
-    def heights(self) -> Array:
-        return np.asarray(self.clear + self.absorber + self.dead)
-
-    @property
     def samples(self) -> Array:
-        return np.asarray(self.heights * self.limits / np.pi)
+        heights = self.clear + self.absorber + self.dead
+        return np.where(self.is_live, heights * self.limits / np.pi, 0)
 
     @property
     def work(self) -> float:
         """Samples times spans, over all rows."""
-        return float(len(self.tilts) * (self.samples @ np.diff(self.starts)))
+        return float(self.samples.sum(0) @ np.diff(self.starts))
 
 
 def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
-    """Every row must have a wanted receiver."""
-    is_used = _from_the_end(np.logical_or, screens.wanted)
-    spans = int(is_used.any(0).sum()) - 1
-    tops, receivers, wanted, is_used = (
-        values[:, : spans + 1]
-        for values in (screens.tops, screens.receivers, screens.wanted, is_used)
-    )
+    tops, receivers, wanted = screens.tops, screens.receivers, screens.wanted
+    is_used, spans = _from_the_end(np.logical_or, wanted), tops.shape[1] - 1
+    is_used[:, 0] = True
     floors = np.where(wanted, np.minimum(tops, receivers), tops)
     peaks = np.where(is_used, np.where(wanted, np.maximum(tops, receivers), tops), -np.inf)
     hull = hull_above(peaks)
     low, high = _slope_bounds(tops, floors, peaks, hull, wanted, fineness.faint_slope)
     starts = np.append(np.arange(0, spans, fineness.stage_spans), spans)
+    is_live = is_used[:, starts[:-1] + 1]
 
     def most(by_span: Array, overlap: bool = False) -> Array:
         by_span = np.where(is_used[:, 1:], by_span, -np.inf)
         found = np.maximum.reduceat(by_span, starts[:-1], axis=1)
         if overlap:  # a stage's last screen also feeds the span after it
             found[:, :-1] = np.maximum(found[:, :-1], by_span[:, starts[1:-1]])
-        return found
+        return np.where(is_live, found, 0)
 
     lowest, highest = -most(-low, overlap=True), most(high, overlap=True)
-    is_live = np.isfinite(highest)
-    tilts = (np.where(is_live, highest, 0) + np.where(is_live, lowest, 0)) / 2
-    rays = np.maximum((highest - lowest).max(0) / 2, 0)
+    tilts, rays = (highest + lowest) / 2, (highest - lowest) / 2
     limits = fineness.band_ratio * rays + fineness.band_margin
 
     depths = hull - tops
-    clear = np.maximum(most(np.maximum(depths[:, :-1], depths[:, 1:])).max(0), 0)
+    clear = np.maximum(most(np.maximum(depths[:, :-1], depths[:, 1:])), 0)
     # In one span, no wave may wrap round past the ground or a receiver.
     climbs = np.diff(tops) - tilts.repeat(np.diff(starts), axis=1)
     climbs[:, 0] = 0
-    travel = most(np.abs(climbs) + (tops - floors)[:, 1:]).max(0) + limits
+    travel = most(np.abs(climbs) + (tops - floors)[:, 1:]) + limits
     # Over level ground every wave is slow, and the window has no other height to lend.
-    thickness = fineness.absorber_fresnels * np.sqrt(spans) / 2
-    absorber = max(thickness, _LEVEL_ABSORBER * thickness - clear.mean(), _THINNEST_ABSORBER)
-    return Stages(starts, tilts, rays, limits, clear, absorber, travel)
+    thickness = fineness.absorber_fresnels * np.sqrt(is_used[:, 1:].sum(1)) / 2
+    lent = clear.sum(1) / np.maximum(is_live.sum(1), 1)
+    absorber = np.maximum(thickness, _LEVEL_ABSORBER * thickness - lent).clip(_THINNEST_ABSORBER)
+    absorber = np.broadcast_to(absorber[:, None], clear.shape)
+    return Stages(fineness, starts, is_live, tilts, rays, limits, clear, absorber, travel)
+
+
+def stacked(screens: Sequence[Screens], stages: Sequence[Stages]) -> tuple[Screens, Stages]:
+    """Batches of one length and fineness, as one."""
+
+    def joined(parts: Sequence[Screens] | Sequence[Stages], shared: int) -> list[Array]:
+        names = [each.name for each in fields(parts[0])[shared:]]
+        return [np.concatenate([getattr(part, name) for part in parts]) for name in names]
+
+    first = stages[0]
+    return Screens(*joined(screens, 0)), Stages(first.fineness, first.starts, *joined(stages, 2))
 
 
 def _slope_bounds(
