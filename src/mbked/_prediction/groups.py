@@ -4,7 +4,6 @@ from math import ceil
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import next_fast_len
 
 from mbked._core.geometry import Array
@@ -12,8 +11,9 @@ from mbked._core.geometry import Array
 _LEAST_SIZE = 64
 _LANES = 4  # rows that the transform takes at once
 # In samples. A small group leaves threads waiting for the interpreter, and a large one leaves the
-# cache. A further group costs about as much as the padding that is allowed.
-_GROUP_SAMPLES, _PADDING_SAMPLES = 50_000, 8_000
+# cache. The last ones are smaller, so that the threads finish together.
+_GROUP_SAMPLES, _SHARE_OF_THE_REST = (60_000, 200_000), 1 / 3
+_PADDING_SAMPLES = 30_000  # a further group costs about as much
 
 
 class Group(NamedTuple):
@@ -27,7 +27,8 @@ def grouped(rows: Array, needs: Array) -> list[Group]:
     rows, needs, groups = rows[order], needs[order].clip(_LEAST_SIZE), []
     while rows.size:
         size = 2 * int(next_fast_len(int(needs[0] / 2) + 1, real=True))
-        paddings = (needs[0] - needs[: _GROUP_SAMPLES // size]).cumsum()
+        samples = min(max(_SHARE_OF_THE_REST * needs.sum(), _GROUP_SAMPLES[0]), _GROUP_SAMPLES[1])
+        paddings = (needs[0] - needs[: int(samples / size)]).cumsum()
         count = max(ceil(paddings.searchsorted(_PADDING_SAMPLES) / _LANES), 1) * _LANES
         groups.append(Group(rows[:count], size))
         rows, needs = rows[count:], needs[count:]
@@ -39,6 +40,11 @@ def sizes_by_row(groups: list[Group], rows: int) -> Array:
     for group in groups:
         sizes[group.rows] = group.size
     return sizes
+
+
+def windows(values: Array, size: int) -> Array:
+    """NumPy's sliding_window_view of a flat array, without its time in the interpreter."""
+    return np.ndarray((values.size - size + 1, size), values.dtype, values, 0, values.strides * 2)
 
 
 class Shelf:
@@ -62,7 +68,7 @@ class Shelf:
         """From `firsts` onward, with zeros outside the row, and past one period of it."""
         sizes = self.sizes[group.rows]
         firsts = firsts.clip(-group.size, sizes)
-        values = sliding_window_view(self._values, group.size)[self._starts[group.rows] + firsts]
+        values = windows(self._values, group.size)[self._starts[group.rows] + firsts]
         ends = np.minimum(self._copies * sizes - firsts, sizes - np.minimum(firsts, 0))
         places, bounds = np.arange(group.size, dtype=np.int32), np.array([-firsts, ends], np.int32)
         np.copyto(values, 0, where=(places < bounds[0, :, None]) | (places >= bounds[1, :, None]))

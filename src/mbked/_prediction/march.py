@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from mbked._core.geometry import Array
 from mbked._core.results import DB_PER_NEPER
-from mbked._prediction.groups import Group, Shelf, grouped, sizes_by_row
+from mbked._prediction.groups import Group, Shelf, grouped, sizes_by_row, windows
 from mbked._prediction.stages import Screens, Stages
 from mbked._prediction.tapers import REACH, TAPS, absorber, band_filter, kernels, located, mirrored
 
@@ -110,14 +109,14 @@ class _March:
         firsts = self._stages.clear[rows, stage] / steps
         twice = np.empty((rows.size, 2, size), np.complex64)
         twice[:] = absorber(size, firsts, grid.absorbers[rows], steps)[:, None]
-        masks = sliding_window_view(twice.ravel(), size)
+        masks = windows(twice.ravel(), size)
 
         start, stop = self._stages.starts[stage : stage + 2]
         points, starts = np.s_[rows, start + 1 : stop + 1], size * np.arange(rows.size)
         origins = self._origins[rows] + np.arange(1, stop - start + 1)[:, None] * self._tilts[rows]
         top_at, top_phase = located(self._screens.tops[points].T - origins, steps)
         receiver_at, receiver_phase = located(self._screens.receivers[points].T - origins, steps)
-        around = sliding_window_view(np.arange(TAPS[0], size + TAPS[-1]) % size, TAPS.size)
+        around = windows(np.arange(TAPS[0], size + TAPS[-1]) % size, TAPS.size)
         edges, heard = (around[at % size] + starts[:, None] for at in (top_at, receiver_at))
         shifts, edge_weights = -top_at % size + 2 * starts, kernels()[1][top_phase]
         near = np.empty(heard.shape, np.complex64)
