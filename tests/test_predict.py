@@ -17,7 +17,7 @@ from mbked._prediction.horizons import clearances, horizon_behind, hull_above
 from mbked._prediction.march import marched_db
 from mbked._prediction.scatter import link_angle_rad, radial_angles_rad, scatter_db
 from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
-from mbked._prediction.stages import LINK, Screens, plan_stages
+from mbked._prediction.stages import LINK, MAP, Screens, plan_stages
 from mbked.approximations import delta_bullington
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
@@ -37,9 +37,9 @@ def piece(start, points):
     return d - d[0], JACKSBORO.ground_m[start : start + points]
 
 
-def screens_db(*heights_and_wanted):
+def screens_db(*heights_and_wanted, fineness=LINK):
     screens = Screens(*heights_and_wanted)
-    return marched_db(screens, plan_stages(screens, LINK))
+    return marched_db(screens, plan_stages(screens, fineness))
 
 
 def loss_db(*arguments, **options):
@@ -67,6 +67,25 @@ def test_screens_in_line_give_the_closed_form():
     zeros, wanted = np.zeros((1, 301)), np.arange(301)[None] > 0
     found_db = screens_db(zeros, zeros, wanted)[0, LEAST_SPANS:]
     assert found_db == pytest.approx(20 * np.log10(np.arange(LEAST_SPANS, 301)), abs=0.1)
+
+
+def test_a_maps_grid_holds_a_ray_that_climbs_past_a_higher_receiver():
+    """Every screen is far beneath the last receiver's ray, so it is in free space."""
+    tops, wanted = np.append(0, np.full(29, -60.0))[None], np.arange(30)[None] > 27
+    receivers = np.append(np.zeros(28), [150, 130])[None]
+    found_db = screens_db(tops, receivers, wanted, fineness=MAP)
+    assert found_db[wanted] == pytest.approx(0, abs=1)
+
+
+@pytest.mark.parametrize(("fineness", "within_db"), [(LINK, 0.2), (MAP, 1)], ids=["link", "map"])
+def test_a_batch_of_unlike_rows(fineness, within_db):
+    """Each is a lone edge, level with both antennas, so each loses 6 dB."""
+    depths = np.geomspace(100, 300, 20)
+    tops = np.outer(-depths, np.ones(61))
+    tops[:, [0, 20]] = 0
+    wanted = np.arange(61) == np.linspace(30, 60, 20, dtype=int)[:, None]
+    found_db = screens_db(tops, 0 * tops, wanted, fineness=fineness)[wanted]
+    assert found_db == pytest.approx(20 * np.log10(2), abs=within_db)
 
 
 @settings(max_examples=25)

@@ -29,7 +29,7 @@ class Fineness:
 
 
 LINK = Fineness(1.6, 6.0, 30.0, 0.1, 12.0, 24)
-MAP = Fineness(1.0, 3.4, 0.0, 0.12, 6.5, 14)
+MAP = Fineness(1.1, 3.4, 0.0, 0.12, 6.5, 14)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
     floors = np.where(wanted, np.minimum(tops, receivers), tops)
     peaks = np.where(is_used, np.where(wanted, np.maximum(tops, receivers), tops), -np.inf)
     hull = hull_above(peaks)
-    low, high = _slope_bounds(tops, floors, peaks, hull, wanted, fineness.faint_slope)
+    low, high = _slope_bounds(screens, floors, peaks, hull, fineness.faint_slope)
     starts = np.append(np.arange(0, spans, fineness.stage_spans), spans)
     is_live = is_used[:, starts[:-1] + 1]
 
@@ -114,12 +114,16 @@ def stacked(screens: Sequence[Screens], stages: Sequence[Stages]) -> tuple[Scree
 
 
 def _slope_bounds(
-    tops: Array, floors: Array, peaks: Array, hull: Array, wanted: Array, faint: float
+    screens: Screens, floors: Array, peaks: Array, hull: Array, faint: float
 ) -> tuple[Array, Array]:
-    """For each span. The strongest rays follow taut strings, and none outclimbs the hull."""
-    level = tops[:, :1]  # single precision is enough, once this is taken out
-    tops, floors, peaks = ((z - level).astype(np.float32) for z in (tops, floors, peaks))
-    high = np.diff(hull) + faint
+    """For each span. The strongest rays follow taut strings to the receivers."""
+    wanted, level = screens.wanted, screens.tops[:, :1]  # less this, single precision is enough
+    tops, receivers, floors, peaks = (
+        (z - level).astype(np.float32) for z in (screens.tops, screens.receivers, floors, peaks)
+    )
+    # A ray may climb on past an earlier receiver that bends the hull.
+    arrivals = np.where(wanted, -horizon_behind(tops, receivers), -np.inf)[:, 1:]
+    high = np.maximum(np.diff(hull), _from_the_end(np.maximum, arrivals)) + faint
     if faint:
         high = np.minimum(high, horizon_ahead(peaks, tops)[:, :-1])
 

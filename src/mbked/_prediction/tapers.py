@@ -16,7 +16,9 @@ _PHASES = 512  # places between two samples
 _KAISER_BETA = 7.0
 _EDGE_WIDTHS = 2.9  # from an edge's half-way point to its end
 _ERFC_LOGIT = (2.2568, 0.2018)  # of z and z^3: this gives erfc(z) / 2 to 2e-4, and far sooner
-_ABSORBER_STRENGTH = 30_000
+# The loss in a span at the absorber's end, times its thickness. At 100 it reflects slow waves, by
+# 2 dB over a lone edge on a map's grid, and at 10 it lets fast ones through over level ground.
+_ABSORBER_NEPERS = 50
 _END_WIDTH = 1.5
 _MOST_NEPERS = 20  # any more would reach subnormal numbers, which are slow
 
@@ -72,7 +74,7 @@ def absorber(size: int, firsts: Array, thicknesses: Array, steps: Array) -> Arra
     ends = _falling((inside - 1) * _column(thicknesses / _END_WIDTH))
     nepers = np.square(np.square(inside.clip(0, None, out=inside)))
     nepers *= inside
-    nepers *= _column(-_ABSORBER_STRENGTH / thicknesses**2)
+    nepers *= _column(-_ABSORBER_NEPERS / thicknesses)
     np.exp(nepers.clip(-_MOST_NEPERS, None, out=nepers), out=nepers)
     np.multiply(nepers, ends, out=mask[:, start:])
     return mask
