@@ -82,6 +82,7 @@ class _March:
     def __init__(self, screens: Screens, stages: Stages) -> None:
         self._screens, self._stages = screens, stages
         self._origins, self._tilts = screens.tops[:, 0].copy(), stages.tilts[:, 0].astype(float)
+        self._strength = stages.fineness.absorber_strength
         self.fields = np.ones(screens.tops.shape, np.float32)
 
     def resize(
@@ -94,7 +95,7 @@ class _March:
         self._origins[rows] += bottoms * steps
         values = samples.read(group, bottoms % samples.sizes[rows])
         firsts = self._stages.clear[rows, stage] / steps + REACH
-        values *= absorber(size, firsts, grid.absorbers[rows], steps)
+        values *= absorber(size, firsts, grid.absorbers[rows], steps, self._strength)
         values = fft.fft(values, overwrite_x=True)
         passed = band_filter(size, last.filter_widths[rows])
         passed *= (steps / grid.steps[rows]).astype(np.float32)[:, None]
@@ -108,7 +109,7 @@ class _March:
         advance = _advance(size, grid.heights[rows], grid.filter_widths[rows])
         firsts = self._stages.clear[rows, stage] / steps
         twice = np.empty((rows.size, 2, size), np.complex64)
-        twice[:] = absorber(size, firsts, grid.absorbers[rows], steps)[:, None]
+        twice[:] = absorber(size, firsts, grid.absorbers[rows], steps, self._strength)[:, None]
         masks = windows(twice.ravel(), size)
 
         start, stop = self._stages.starts[stage : stage + 2]

@@ -25,11 +25,14 @@ class Fineness:
     faint_slope: float  # an edge's wave this far from the strongest rays is left out
     filter_share: float  # of the room between those two: the width of the filter's edge
     absorber_fresnels: float  # in sqrt(spans) / 2, the longest ray's Fresnel length
+    # The nepers in a span at the absorber's end, times its thickness. More reflects level rays off
+    # a thin absorber, and less lets steep ones through into deep shadows.
+    absorber_strength: float
     stage_spans: int
 
 
-LINK = Fineness(1.6, 6.0, 30.0, 0.1, 12.0, 24)
-MAP = Fineness(1.1, 3.4, 0.0, 0.12, 6.5, 14)
+LINK = Fineness(1.6, 6.0, 30.0, 0.1, 12.0, 300.0, 24)
+MAP = Fineness(1.1, 3.4, 0.0, 0.12, 6.0, 50.0, 14)
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,6 @@ _PHASES = 512  # places between two samples
 _KAISER_BETA = 7.0
 _EDGE_WIDTHS = 2.9  # from an edge's half-way point to its end
 _ERFC_LOGIT = (2.2568, 0.2018)  # of z and z^3: this gives erfc(z) / 2 to 2e-4, and far sooner
-# The loss in a span at the absorber's end, times its thickness. At 100 it reflects slow waves, by
-# 2 dB over a lone edge on a map's grid, and at 10 it lets fast ones through over level ground.
-_ABSORBER_NEPERS = 50
 _END_WIDTH = 1.5
 _MOST_NEPERS = 20  # any more would reach subnormal numbers, which are slow
 
@@ -66,7 +63,7 @@ def mirrored(half: Array) -> Array:
     return np.concatenate([half[:, :0:-1], half[:, :-1]], axis=1)
 
 
-def absorber(size: int, firsts: Array, thicknesses: Array, steps: Array) -> Array:
+def absorber(size: int, firsts: Array, thicknesses: Array, steps: Array, strength: float) -> Array:
     """[row, sample]: a mask that starts at sample `firsts`, gently enough for the slowest waves."""
     start, mask = int(firsts.min()), np.ones((firsts.size, size), np.float32)
     inside = np.arange(start, size, dtype=np.float32) - _column(np.floor(firsts))
@@ -74,7 +71,7 @@ def absorber(size: int, firsts: Array, thicknesses: Array, steps: Array) -> Arra
     ends = _falling((inside - 1) * _column(thicknesses / _END_WIDTH))
     nepers = np.square(np.square(inside.clip(0, None, out=inside)))
     nepers *= inside
-    nepers *= _column(-_ABSORBER_NEPERS / thicknesses)
+    nepers *= _column(-strength / thicknesses)
     np.exp(nepers.clip(-_MOST_NEPERS, None, out=nepers), out=nepers)
     np.multiply(nepers, ends, out=mask[:, start:])
     return mask
