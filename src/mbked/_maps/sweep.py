@@ -1,6 +1,5 @@
 """The prediction on radials all round a site."""
 
-from bisect import bisect
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from mbked._core.geometry import Array, sampled
 from mbked._core.globe import Position, radial_points
 from mbked._core.pace import Pace
 from mbked._maps.dem import Dem, sample
+from mbked._maps.density import Density, choose_density
 from mbked._maps.heap import keep_freed_memory
 from mbked._maps.land_cover import Cover
 from mbked._prediction.cover import Ground, covered
@@ -32,11 +32,6 @@ _NEAR_RADIALS = 128
 _BATCH_POINTS, _BATCH_SAMPLES, _CHUNK_POINTS = 400_000, 3_000_000, 40_000
 _MAX_SAMPLES = 2e6  # of one radial
 _TRIAL_RADIALS = 6
-# Where the ground bends by more than these from span to span (RMS), the loss varies too fast for a
-# receiver at each screen. For each, a further sweep closes the screens up a little, which puts its
-# receivers between the others'. The shift is of a span, at the rim.
-_ROUGH_M, _SHIFTS = (8, 13), ((0,), (0.6, 0), (0.76, 0.38, 0))
-_SPACINGS = ((4, 7, 11, 16), (1.25, 1, 0.6, 0.3))  # radials close up on rough ground too
 _SAMPLE_S, _POINT_S = 1.5e-8, 2e-6  # the march's time for each sample, and all else for a point
 
 
@@ -96,14 +91,12 @@ class Sweep:
 
     @property
     def radials(self) -> int:
-        spacing_m = self.spacing_m * np.interp(self._trial.roughness_m, *_SPACINGS)
-        return _NEAR_RADIALS * ceil(2 * np.pi * self.radius_m / spacing_m / _NEAR_RADIALS)
+        return self._radials(self._density)
 
     @property
     def seconds(self) -> float:
         """On one core."""
-        radial_s = self._trial.work * _SAMPLE_S + self.spans * _POINT_S
-        return self.radials * len(self._spans_m) * radial_s
+        return self._seconds(self._density)
 
     def require_affordable(self) -> None:
         if self.seconds > MAX_HOURS * 3600 or self._trial.samples > _MAX_SAMPLES:
@@ -124,7 +117,7 @@ class Sweep:
         batch_s = self.seconds / workers / len(batches) / len(self._spans_m)
         with ThreadPoolExecutor(workers) as pool:
             try:
-                near_db = pool.submit(self._nearest_db, bearings)
+                near_db = pool.map(partial(self._nearest_db, bearings), self._spans_m)
                 for rows, (n, span_m) in product(batches, enumerate(self._spans_m)):
                     loss_db[rows, :, n], departures[rows, :, n] = self._solve(
                         bearings[rows], span_m, pool, pace.stage(batch_s)
@@ -132,16 +125,27 @@ class Sweep:
             except BaseException:
                 pool.shutdown(cancel_futures=True)
                 raise
-        loss_db[:, :LEAST_SPANS] = near_db.result()[..., None]
+        loss_db[:, :LEAST_SPANS] = np.stack(list(near_db), axis=-1)
         distances_m = np.outer(np.arange(self.spans + 1), self._spans_m).ravel()
         return Polar(
             loss_db.reshape(self.radials, -1), departures.reshape(self.radials, -1), distances_m
         )
 
+    @cached_property
+    def _density(self) -> Density:
+        return choose_density(self._trial.roughness_m, self._seconds)
+
+    def _radials(self, density: Density) -> int:
+        count = 2 * np.pi * self.radius_m / (self.spacing_m * density.spacing)
+        return _NEAR_RADIALS * ceil(count / _NEAR_RADIALS)
+
+    def _seconds(self, density: Density) -> float:
+        radial_s = self._trial.work * _SAMPLE_S + self.spans * _POINT_S
+        return self._radials(density) * len(density.shifts) * radial_s
+
     @property
     def _spans_m(self) -> list[float]:
-        shifts = _SHIFTS[bisect(_ROUGH_M, self._trial.roughness_m)]
-        return [self.span_m * (1 - shift / self.spans) for shift in shifts]
+        return [self.span_m * (1 - shift / self.spans) for shift in self._density.shifts]
 
     def _ground(self, bearings: Array, span_m: float, spans: int) -> tuple[Ground, Array]:
         """The ground, and which receivers lie in or behind a large void."""
@@ -186,17 +190,17 @@ class Sweep:
         return loss_db, np.concatenate([chunk.departures for chunk in chunks])
 
     @np.errstate(all="ignore")
-    def _nearest_db(self, bearings: Array) -> Array:
+    def _nearest_db(self, bearings: Array, span_m: float) -> Array:
         """The first few receivers, from fewer radials."""
         around = np.linspace(0, 360, _NEAR_RADIALS + 1)
-        ground, is_lost = self._ground(around[:-1], self.span_m, LEAST_SPANS)
+        ground, is_lost = self._ground(around[:-1], span_m, LEAST_SPANS)
 
         def march(screens: Screens) -> Array:
             return marched_db(screens, plan_stages(screens, MAP))
 
-        radials = radials_over(ground, self.radio, self.span_m, LEAST_SPANS, is_link=False)
+        radials = radials_over(ground, self.radio, span_m, LEAST_SPANS, is_link=False)
         losses = radials.losses(march(surface.screens) for surface in radials.surfaces)
-        fill_nearest(losses, ground, self.radio, self.span_m, march)
+        fill_nearest(losses, ground, self.radio, span_m, march)
         near_db = self._predicted_db(losses, is_lost)[:, :LEAST_SPANS]
         return sampled(np.vstack([near_db, near_db[:1]]).T, around, bearings).T
 
