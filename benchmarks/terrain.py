@@ -44,7 +44,7 @@ def terrain() -> None:
         ("Ten times the frequency", (d, h, 1e9), ""),
     ):
         call = partial(mbked.solve_profile, *path, *MASTS_M)
-        error_db = worst_error_db(call().field, call(tolerance_db=1e-5).field)
+        error_db = worst_error_db(call().field, call(tolerance_db=1e-4).field)
         row(name, measure(call, 4), (path[0].size, "a point"), error_db, note + memory(call))
 
     def all_receivers() -> list[float]:

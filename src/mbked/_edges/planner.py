@@ -29,7 +29,7 @@ from mbked._edges.general.solver import MAX_EDGES, Integration, TooMuchWorkError
 from mbked._edges.native.batch import solve_with_c
 from mbked._edges.native.compiler import CompilerError
 from mbked._edges.native.kernels import load_kernel
-from mbked._edges.solvers import is_shipped, solve_with_numpy
+from mbked._edges.solvers import is_shipped, solve_with_chain, solve_with_numpy
 
 _SAMPLE_PATHS = 16
 _FEW_PATHS = 3  # the general solver does this many in the fixed time of NumPy's rays
@@ -133,6 +133,8 @@ def _choose_series(
     if kernel is None:
         if method == "auto" and not _series_pays(paths, spec, tolerance_db):
             return None
+        if method == "auto" and paths.count <= _FEW_PATHS:
+            return partial(solve_with_chain, spec)
         if backend == "auto" and _repays_a_build(paths, spec, tolerance_db):
             with suppress(CompilerError):
                 kernel = load_kernel(spec, build=True)

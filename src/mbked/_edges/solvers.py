@@ -48,3 +48,11 @@ def solve_with_numpy(spec: SolverSpec, paths: Paths, answers: Answers) -> None:
     else:
         outputs = [values.reshape(paths.shape) for values in answers]
         solver._solve_in_chunks(paths.distances_m, paths.heights_m, paths.frequency_hz, *outputs)
+
+
+def solve_with_chain(spec: SolverSpec, paths: Paths, answers: Answers) -> None:
+    """Path by path, and without the rays."""
+    for index in range(paths.count):
+        distances_m, heights_m, frequency_hz = paths.one(index)
+        answer = numpy_solver(spec)._solve_rows(distances_m, heights_m, np.float64(frequency_hz))
+        answers.store(index, *answer)
