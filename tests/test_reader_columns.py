@@ -224,3 +224,30 @@ def test_impossible_heights_are_voids(read, void, unit):
 
 def test_the_dead_sea_and_everest_are_ground(read):
     assert read("d_km,h_m\n0,-430\n100,8849\n").ground_m.tolist() == [-430, 8849]
+
+
+def test_rows_numbered_under_no_name_are_refused(read):
+    text = "dist_km elev_m\n1 0 120\n2 0.8 131\n3 1.6 168\n4 2.4 150\n"
+    with pytest.raises(ValueError, match="2 names for 3 columns"):
+        read(text)
+    assert points(read(f"row {text}")) == [[0, 120], [800, 131], [1600, 168], [2400, 150]]
+    assert read("d_km,h_m\n0,120,7\n1,131,3\n2,168,5\n3,150,0\n").distances_m[-1] == 3000
+
+
+@pytest.mark.parametrize("names", ["Distance (NM),Height (m)", "distance_m,height_cm"])
+def test_a_unit_that_is_not_read_is_named(read, names):
+    with pytest.raises(ValueError, match=r"is in (NM|cm): convert"):
+        read(table(names, "d h"))
+    with pytest.warns(UserWarning, match=r"in (NM|cm), but m was used"):
+        read(table(names, "d h"), **METRES)
+
+
+def test_segment_lengths_are_not_walls(read):
+    with pytest.raises(ValueError, match="each segment's length"):
+        read("Length (m),Height (m)\n0,9\n80,12\n80,15\n80,11\n80,7\n", walls=True)
+
+
+def test_a_grid_that_may_be_web_mercator_is_noted(read):
+    """Its northing at 60 degrees, where lengths are doubled."""
+    (note,) = read("X (m),Y (m),Z (m)\n500000,8399738,5\n503000,8403738,9\n").notes
+    assert "2.00 times too long" in note

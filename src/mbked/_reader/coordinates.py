@@ -23,6 +23,12 @@ def _points_m(coordinates: Mapping[Role, Array]) -> tuple[Array, Array]:
     return ranges_m * np.exp(1j * np.radians(bearings)), np.asarray(legs_m)
 
 
+def mercator_stretch(coordinates: Mapping[Role, Array]) -> float:
+    """What Web Mercator would multiply these lengths by; 1 if they lie off it."""
+    x, y = (coordinates[role][0] / wgs84().a for role in (Role.EASTING, Role.NORTHING))
+    return float(np.cosh(y)) if max(abs(x), abs(y)) <= np.pi else 1.0
+
+
 def track_lengths_m(coordinates: Mapping[Role, Array]) -> tuple[float, float]:
     """From end to end, and along the track; NaN if a position is missing."""
     points_m, legs_m = _points_m(coordinates)

@@ -5,13 +5,15 @@ import numpy as np
 from mbked._core.geometry import Array
 from mbked._core.globe import parse_degrees
 from mbked._reader.columns import Column, Columns
-from mbked._reader.coordinates import track_distances_m
+from mbked._reader.coordinates import mercator_stretch, track_distances_m
 from mbked._reader.lengths import Lengths
 from mbked._reader.names import Role
 from mbked._reader.request import Request
 from mbked._reader.units import METRES_PER_UNIT
 
 _FIX_NOISE_M = 5.0  # in height, between two fixes at one place
+_NOTED_STRETCH = 1.02
+_EQUAL_SEGMENTS = 3  # so many walls at one place, and nothing else, are no walls
 
 
 def read_distances_m(columns: Columns, lengths: Lengths, request: Request) -> Array:
@@ -27,6 +29,11 @@ def read_distances_m(columns: Columns, lengths: Lengths, request: Request) -> Ar
     if Role.LATITUDE in by_role:
         metres = {role: _degrees(by_role[role], role) for role in (Role.LATITUDE, Role.LONGITUDE)}
     if Role.DISTANCE not in by_role:
+        if Role.NORTHING in metres and (stretch := mercator_stretch(metres)) > _NOTED_STRETCH:
+            columns.notes.append(
+                "the grid's lengths were taken as true. If it is Web Mercator (EPSG:3857), they "
+                f"are {stretch:.2f} times too long: export latitude and longitude instead"
+            )
         return track_distances_m(metres, columns.doubts)
 
     values, unit = lengths[Role.DISTANCE]
@@ -56,6 +63,11 @@ def kept_points(distances_m: Array, ground_m: Array, columns: Columns, walls: bo
     slack_m = 0 if Role.DISTANCE in columns.by_role else _FIX_NOISE_M
     is_wall = repeats & (np.abs(np.diff(ground_m)) > slack_m)
     repeats &= ~is_wall
+    if is_wall[1:].sum() >= _EQUAL_SEGMENTS and np.ptp(distances_m[1:]) == 0:
+        raise ValueError(
+            "every distance after the first is the same, so they may be each segment's length: "
+            "add --step and --columns HEIGHT (step_m= and columns= in Python)"
+        )
     for index in np.flatnonzero(is_wall & (not walls))[:1]:
         line, _ = columns.by_role[Role.HEIGHT].cells[index + 1]
         raise ValueError(

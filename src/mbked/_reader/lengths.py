@@ -7,6 +7,7 @@ from mbked._reader.columns import Column, Columns
 from mbked._reader.names import Role
 from mbked._reader.numbers import parse, quantity
 from mbked._reader.request import Request
+from mbked._reader.units import foreign_unit_of
 
 Lengths = dict[Role, tuple[Array, str]]  # values as written, and their unit
 
@@ -22,6 +23,10 @@ def read_lengths(columns: Columns, mark: str, request: Request) -> Lengths:
         values, stated = parse(column.cells, mark, role, column.unit)
         if role != Role.HEIGHT:
             _require_present(column, values, role)
+        if not stated and (foreign := foreign_unit_of(column.label)):
+            if not given:
+                raise ValueError(f"{column.label} is in {foreign}: convert it to m, km, ft or mi")
+            stated = foreign
         if given and stated and given != stated:
             if len({quantity(text, mark)[1] or stated for _, text in column.cells} | {stated}) > 1:
                 given = stated  # cells in several units are each right as they stand

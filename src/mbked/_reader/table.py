@@ -44,6 +44,8 @@ def read_table(sheet: Sheet, request: Request) -> Columns:
         choice = _as_asked(samples, resolve_picks(request, names))
     else:
         choice = choose(samples, replace(request, index=index), header is not None)
+        if 1 < len(names) == width - 1 and choice.by_role.get(Role.DISTANCE) is samples[0]:
+            _require_aligned(rows, samples)
     if not choice.used_index:
         pick_profile([sheet.title], index)
 
@@ -72,6 +74,16 @@ def _as_asked(samples: list[Sample], places: dict[Role, int]) -> Choice:
         wanted = max(places.values()) + 1
         raise ValueError(f"--columns asks for column {wanted}, but there are {len(samples)}")
     return Choice({role: samples[place] for role, place in places.items()})
+
+
+def _require_aligned(rows: list[Row], samples: list[Sample]) -> None:
+    """R and pandas print the rows' numbers under no name, which shifts every name one left."""
+    first = Sample(0, _column(rows[:_SAMPLE_ROWS], [], 0))
+    if first.is_counter and samples[1].is_numeric and samples[1].rises:
+        raise ValueError(
+            f"there are {len(samples) - 1} names for {len(samples)} columns, so column 1 may only "
+            "number the rows: add a name for it, or for the last column"
+        )
 
 
 def _without_empty_end(rows: list[Row], places: list[int]) -> list[Row]:

@@ -13,6 +13,9 @@ _SPELLINGS = {
 }
 UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in spellings.split()}
 UNIT_PATTERN = "|".join(sorted(UNITS, key=len, reverse=True))
+_FOREIGN = re.compile(
+    r"[(\[_]([cdm]m|yds?|yards?|nmi?|nautical miles?)(?:[)\]]|'?$)", re.IGNORECASE
+)
 
 
 def words_of(name: str) -> list[str]:
@@ -31,6 +34,11 @@ def unit_of(name: str) -> str | None:
             scaled = re.search(r"\d\s*(k?m|ft|feet|mi|miles?)\b|nautical", part.lower())
             return units.pop() if len(units) == 1 and not scaled else None
     return None
+
+
+def foreign_unit_of(name: str) -> str | None:
+    """A unit of length that is not read."""
+    return found[1] if (found := _FOREIGN.search(name)) else None
 
 
 def check_unit(what: str, unit: str | None) -> None:
