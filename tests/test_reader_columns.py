@@ -231,7 +231,7 @@ def test_rows_numbered_under_no_name_are_refused(read):
     with pytest.raises(ValueError, match="2 names for 3 columns"):
         read(text)
     assert points(read(f"row {text}")) == [[0, 120], [800, 131], [1600, 168], [2400, 150]]
-    assert read("d_km,h_m\n0,120,7\n1,131,3\n2,168,5\n3,150,0\n").distances_m[-1] == 3000
+    assert read("d_km h_m\n0 120 7\n1 131 3\n2 168 5\n3 150 0\n").distances_m[-1] == 3000
 
 
 @pytest.mark.parametrize("names", ["Distance (NM),Height (m)", "distance_m,height_cm"])
@@ -251,3 +251,12 @@ def test_a_grid_that_may_be_web_mercator_is_noted(read):
     """Its northing at 60 degrees, where lengths are doubled."""
     (note,) = read("X (m),Y (m),Z (m)\n500000,8399738,5\n503000,8403738,9\n").notes
     assert "2.00 times too long" in note
+
+
+@pytest.mark.parametrize("rows", [9, 900])
+def test_the_rows_numbers_are_neither_distance_nor_height(read, rows):
+    text = "".join(f"{n + 1},{30 * n},{100 + n % 7}\n" for n in range(rows))
+    assert read(f"Sample,Distance (m),Kote\n{text}", height_unit="m").ground_m[8] == 101
+    text = "".join(f"{n + 1},{100 + n % 7}\n" for n in range(rows))
+    with pytest.raises(ValueError, match="--step"):
+        read(f"Point no.,Elevation (m)\n{text}", distance_unit="km")

@@ -17,6 +17,7 @@ _NO_DISTANCES = (
 )
 _LENGTH_SLACK, _ROUNDING_M = 0.1, 200  # between stated distances and those from coordinates
 _LAST_RESORTS = (Role.COVER, Role.ASIDE)
+_NUMBERINGS = {"i", "n", "no", "nr", "num", "number", "point", "pt", "row", "sample", "fid"}
 _LONE_EASTING_M = 100_000
 
 
@@ -222,7 +223,8 @@ def _by_place(numeric: list[Sample], has_header: bool) -> Choice:
         )
     if first.name.role != Role.DISTANCE and (first.is_degrees or second.is_grid):
         raise _refusal("these look like coordinates", numeric)
-    if first.name.role in (Role.OTHER, *_LAST_RESORTS):
+    is_numbering = first.is_counter and frozenset() < set(first.name.words) <= _NUMBERINGS
+    if is_numbering or first.name.role in (Role.OTHER, *_LAST_RESORTS):
         raise ValueError(_NO_DISTANCES)
     choice.by_role = {Role.DISTANCE: first, Role.HEIGHT: _sole_height([second], choice)}
     return choice

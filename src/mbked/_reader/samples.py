@@ -25,6 +25,7 @@ class Sample:
 
     place: int
     column: Column
+    stride: int = 1  # of the rows from one cell to the next, but for the last
 
     @property
     def name(self) -> Name:
@@ -86,8 +87,15 @@ class Sample:
 
     @property
     def is_counter(self) -> bool:
-        steps = np.diff(self.known)
-        return not self.unit and self.known[0] in (0, 1) and bool(np.all(steps == 1))
+        return not self.unit and self.counts_rows
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whatever its name says."""
+        steps = np.diff(self.known) / METRES_PER_UNIT[self.unit or "m"]
+        is_even = np.allclose(steps[:-1], self.stride) and np.all(steps[-1:] < self.stride + 0.5)
+        first = self.known[0] / METRES_PER_UNIT[self.unit or "m"]
+        return bool(is_even and first in (0, 1) and np.allclose(steps[-1:], steps[-1:].round()))
 
     @property
     def is_code(self) -> bool:

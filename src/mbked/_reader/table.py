@@ -38,14 +38,15 @@ def read_table(sheet: Sheet, request: Request) -> Columns:
         names, profiles = stacked
         rows, index = list(profiles.values())[pick_profile(list(profiles), index)], None
 
-    spread = rows[: -1 : len(rows) // _SAMPLE_ROWS + 1] + rows[-1:]
-    samples = [Sample(place, _column(spread, names, place)) for place in range(width)]
+    stride = len(rows) // _SAMPLE_ROWS + 1
+    spread = rows[:-1:stride] + rows[-1:]
+    samples = [Sample(place, _column(spread, names, place), stride) for place in range(width)]
     if request.columns:
         choice = _as_asked(samples, resolve_picks(request, names))
     else:
         choice = choose(samples, replace(request, index=index), header is not None)
         if 1 < len(names) == width - 1 and choice.by_role.get(Role.DISTANCE) is samples[0]:
-            _require_aligned(rows, samples)
+            _require_aligned(samples)
     if not choice.used_index:
         pick_profile([sheet.title], index)
 
@@ -76,10 +77,9 @@ def _as_asked(samples: list[Sample], places: dict[Role, int]) -> Choice:
     return Choice({role: samples[place] for role, place in places.items()})
 
 
-def _require_aligned(rows: list[Row], samples: list[Sample]) -> None:
+def _require_aligned(samples: list[Sample]) -> None:
     """R and pandas print the rows' numbers under no name, which shifts every name one left."""
-    first = Sample(0, _column(rows[:_SAMPLE_ROWS], [], 0))
-    if first.is_counter and samples[1].is_numeric and samples[1].rises:
+    if samples[0].counts_rows and samples[1].is_numeric and not samples[1].falls:
         raise ValueError(
             f"there are {len(samples) - 1} names for {len(samples)} columns, so column 1 may only "
             "number the rows: add a name for it, or for the last column"
