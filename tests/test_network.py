@@ -97,6 +97,8 @@ def test_every_faulty_row_is_named_before_any_solving(run_map):
     assert not Path("mbked-kept").exists()
     Path("sites.csv").write_text("name,lat,lon,height,mast\nA,36.6,-84.26,600,9\n")
     assert "'height' and 'mast' could each be" in run_map().stderr
+    Path("sites.csv").write_text("name,lat,lon,Height (m)\nA,36.6,-84.26,600\n")
+    assert "600 may be above sea level" in run_map().stderr
 
 
 def test_the_map_is_the_best_of_the_single_maps(run, run_map, monkeypatch):

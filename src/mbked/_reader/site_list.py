@@ -22,6 +22,7 @@ from mbked._reader.text import Row, Sheet
 from mbked._reader.units import UNITS, words_of
 
 MAX_SITES = 20_000
+_TALL_MAST_M = 100
 _NAMES = {
     "name": "name|site|site name|station|station name|label|id|site id|node|node name|callsign",
     "position": "position|location|coordinates|lat lon|lat long|latitude longitude",
@@ -130,8 +131,12 @@ def read_site_list(path: Path) -> SiteList:
     return found
 
 
+def _words(text: str) -> str:
+    return " ".join(word for word in words_of(_UNIT.sub("", text)) if word != "in")
+
+
 def _key(text: str) -> str | None:
-    words = " ".join(word for word in words_of(_UNIT.sub("", text)) if word != "in")
+    words = _words(text)
     key = next((key for key, pattern in _NAMES.items() if re.fullmatch(pattern, words)), None)
     role = judge_name(text).role
     return key or (role.value if role in (Role.LATITUDE, Role.LONGITUDE) else None)
@@ -194,6 +199,14 @@ def _site(
         if cells.get(key, "") not in ("", "-"):
             what, unit = f"the {key.partition('_')[0]}", _UNIT.search(header.cells[places[key]])
             values[key] = parser(what, _with_unit(what, cells[key], unit[1] if unit else "", mark))
+    if (
+        values.get("mast_m", 0) > _TALL_MAST_M
+        and _words(header.cells[places["mast_m"]]) == "height"
+    ):
+        raise ValueError(
+            f"the height {cells['mast_m']} may be above sea level: if it is above the ground, name "
+            "the column 'mast'"
+        )
     if not is_blank(cells.get("pattern", "")):
         values["pattern"] = folder / cells["pattern"].replace("\\", "/")
     return SiteRow(place, printable(cells.get("name") or place), position, Settings(**values))
