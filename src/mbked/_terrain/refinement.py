@@ -13,7 +13,7 @@ from scipy.ndimage import median_filter
 from mbked._core.geometry import Array, string_heights_m
 from mbked._core.link import Link
 from mbked._core.pace import Pace, cores
-from mbked._core.results import to_error_db
+from mbked._core.results import relative_tolerance, to_error_db
 from mbked._terrain.band import Band, needed_band
 from mbked._terrain.facets import facet_errors, facet_ladder, faceted
 from mbked._terrain.grid import MAX_BYTES, Grid, make_grid, require_affordable
@@ -119,8 +119,16 @@ def _grids(link: Link, tolerance_db: float) -> tuple[Iterator[Grid], Band]:
         second = grid_at(1, 1)
     require_affordable(second, link)
     start = 2 if second.seconds < _CHEAP_S else 0
-    pair = [grid_at(start, 0), grid_at(start + 1, 1) if start else second]
-    later = (grid_at(level, level - start) for level in range(start + 2, _LEVELS))
+    # A long march is not spent on facets that are likely to miss the tolerance.
+    is_doubtful = facet_errors(link, band.grazing, facets(0)).max() > relative_tolerance(
+        tolerance_db
+    )
+    skipped = int(is_doubtful and second.seconds > _THREAD_S and grid_at(1, 2).affordable)
+    pair = [
+        grid_at(start, skipped),
+        grid_at(start + 1, skipped + 1) if start or skipped else second,
+    ]
+    later = (grid_at(level, level - start + skipped) for level in range(start + 2, _LEVELS))
     return chain(pair, takewhile(lambda grid: grid.affordable, later)), band
 
 
