@@ -1,7 +1,7 @@
 """Time a map beside SPLAT!'s, and a study of many sites. Usage: maps.py [map] [pixels] [sites]
 
 Each run is a whole command in a new process, from the tiles to the saved file. It needs Linux
-and SPLAT!, and takes about a quarter of an hour.
+and SPLAT!, and takes about twenty minutes.
 """
 
 import os
@@ -10,7 +10,7 @@ import subprocess
 import sys
 import warnings
 from compileall import compile_dir
-from contextlib import chdir
+from contextlib import chdir, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,6 +27,13 @@ SITE = (44.55, -71.48)
 TARGETS = {160: 1.0, 900: 1.5, 5800: 8}  # times SPLAT!'s, by MHz
 GERMANY = [TILE.with_name(f"N{north}E011.hgt.zip") for north in (49, 50)]
 SITES = 100
+PIXEL_MAPS = {
+    "The map above": (TILE.name, SITE, 30e3),
+    "Mount Washington": (TILE.name, (44.27, -71.3), 15e3),
+    "Bavaria": ("N49E011.hgt.zip", (49.3, 11.6), 15e3),
+    "The Pindus": ("N39E021.hgt", (39.85, 21.4), 12e3),
+    "Gabon": ("N00E010.hgt", (0.5, 10.5), 10e3),
+}
 PYCRAF = f"""
 from astropy import units as u
 from pycraf import pathprof
@@ -108,15 +115,19 @@ def map_rows() -> None:
 
 
 def pixel_rows() -> None:
-    one_map(868)
-    dem, rng, errors_db = mbked.open_dem(TILE), np.random.default_rng(0), []
-    with rasterio.open("map.tif") as file:
-        values_db = file.read(1)
-        for pixel in rng.choice(np.argwhere(np.isfinite(values_db)), 300):
-            path = dem.profile(SITE, file.xy(*pixel)[::-1])
-            link = mbked.predict(path.distances_m, path.ground_m, 868e6, 30, 2)
-            errors_db.append(abs(values_db[tuple(pixel)] - link.basic_loss_db))
-    print("300 pixels against predict; median, 90%, worst:", np.quantile(errors_db, [0.5, 0.9, 1]))
+    print("\n| 400 pixels against `predict` (dB) | Median | 90% | Worst |")
+    for name, (tile, site, radius_m) in PIXEL_MAPS.items():
+        dem, rng, errors_db = mbked.open_dem(TILE.with_name(tile)), np.random.default_rng(0), []
+        mbked.coverage(dem, site, 868e6, 30, 2, radius_m).save("map.tif")
+        with rasterio.open("map.tif") as file:
+            values_db = file.read(1)
+            for pixel in rng.choice(np.argwhere(np.isfinite(values_db)), 400):
+                with suppress(ValueError):  # a link may cross a void that its radials missed
+                    path = dem.profile(site, file.xy(*pixel)[::-1])
+                    link = mbked.predict(path.distances_m, path.ground_m, 868e6, 30, 2)
+                    errors_db.append(abs(values_db[tuple(pixel)] - link.basic_loss_db))
+        quantiles = (f"{value:.2f} |" for value in np.quantile(errors_db, [0.5, 0.9, 1]))
+        print(f"| {name}, {radius_m / 1000:g} km |", *quantiles, flush=True)
 
 
 def site_rows() -> None:
