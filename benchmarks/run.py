@@ -1,4 +1,4 @@
-"""Print the table of speeds and errors, in Markdown. It takes about five minutes."""
+"""Print the table of speeds and errors, in Markdown. It takes about ten minutes."""
 
 import os
 import warnings

@@ -1,5 +1,7 @@
 """Register the commands, and turn errors and warnings into single messages."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib.metadata import version
@@ -44,6 +46,7 @@ def _options(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # a last collection would add a fifth of a second
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("default", RuntimeWarning)
