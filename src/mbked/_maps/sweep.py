@@ -112,16 +112,15 @@ class Sweep:
         shape = self.radials, self.spans + 1, len(self._spans_m)
         loss_db, departures = np.empty((2, *shape), np.float32)
         load = max(self.spans / _BATCH_POINTS, self._trial.samples / _BATCH_SAMPLES)
-        batches = _parts(self.radials, load)
+        batches = _parts(self.radials, load * len(self._spans_m))
         pace.expect(self.seconds / workers, REMEDY)
-        batch_s = self.seconds / workers / len(batches) / len(self._spans_m)
+        batch_s = self.seconds / workers / len(batches)
         with ThreadPoolExecutor(workers) as pool:
             try:
                 near_db = pool.map(partial(self._nearest_db, bearings), self._spans_m)
-                for rows, (n, span_m) in product(batches, enumerate(self._spans_m)):
-                    loss_db[rows, :, n], departures[rows, :, n] = self._solve(
-                        bearings[rows], span_m, pool, pace.stage(batch_s)
-                    )
+                for rows in batches:
+                    solved = self._solve(bearings[rows], pool, pace.stage(batch_s))
+                    loss_db[rows], departures[rows] = solved
             except BaseException:
                 pool.shutdown(cancel_futures=True)
                 raise
@@ -172,11 +171,10 @@ class Sweep:
         elevations_m = sampled(ground.elevations_m, ground.distances_m, at_m)
         return _Chunk(radials, stages, is_lost, departure_slopes(elevations_m, at_m, self.radio))
 
-    def _solve(
-        self, bearings: Array, span_m: float, pool: Executor, report: Callable[[float], None]
-    ) -> tuple[Array, Array]:
-        parts = (bearings[rows] for rows in _parts(bearings.size, self.spans / _CHUNK_POINTS))
-        chunks = list(pool.map(partial(self._chunk, span_m), parts))
+    def _solve(self, bearings: Array, pool: Executor, report: Callable[[float], None]) -> Array:
+        """The loss and the departure, each as [radial, receiver, sweep]."""
+        parts = [bearings[rows] for rows in _parts(bearings.size, self.spans / _CHUNK_POINTS)]
+        chunks = list(pool.map(self._chunk, *zip(*product(self._spans_m, parts), strict=True)))
         screens = [surface.screens for chunk in chunks for surface in chunk.radials.surfaces]
         batch = stacked(screens, [stages for chunk in chunks for stages in chunk.stages])
         ends = np.cumsum([len(each.tops) for each in screens])
@@ -184,10 +182,11 @@ class Sweep:
         by_chunk = [list(islice(marched, len(chunk.stages))) for chunk in chunks]
 
         def finish(chunk: _Chunk, by_surface_db: list[Array]) -> Array:
-            return self._predicted_db(chunk.radials.losses(by_surface_db), chunk.is_lost)
+            loss_db = self._predicted_db(chunk.radials.losses(by_surface_db), chunk.is_lost)
+            return np.array([loss_db, chunk.departures], np.float32)
 
-        loss_db = np.concatenate(list(pool.map(finish, chunks, by_chunk)))
-        return loss_db, np.concatenate([chunk.departures for chunk in chunks])
+        found = np.concatenate(list(pool.map(finish, chunks, by_chunk)), axis=1)
+        return np.moveaxis(found.reshape(2, -1, bearings.size, self.spans + 1), 1, -1)
 
     @np.errstate(all="ignore")
     def _nearest_db(self, bearings: Array, span_m: float) -> Array:

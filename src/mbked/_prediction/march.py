@@ -70,7 +70,8 @@ def _grids(stages: Stages) -> list[_Grid]:
             by_height = grouped(rows, (heights / steps)[rows])
             heights = np.maximum(heights, sizes_by_row(by_height, steps.size) * steps)
         by_band = grouped(rows, (heights * limits / np.pi)[rows])
-        steps = heights / sizes_by_row(by_band, steps.size).clip(1)
+        sizes = sizes_by_row(by_band, steps.size)
+        steps = np.divide(heights, sizes, out=np.pi / limits, where=sizes > 0)
         widths = stages.fineness.filter_share * (1 - stages.rays[:, stage] * steps / np.pi)
         grids.append(_Grid(stage, heights, steps, heights - rest, widths, by_height, by_band))
     return grids
