@@ -68,7 +68,7 @@ class _Chunk(NamedTuple):
     radials: Radials
     stages: list[Stages]  # for each surface
     is_lost: Array
-    departures: Array
+    elevations_m: Array  # at the receivers
 
 
 @dataclass(frozen=True)
@@ -167,23 +167,23 @@ class Sweep:
         ground, is_lost = self._ground(bearings, span_m, self.spans)
         radials = radials_over(ground, self.radio, span_m, self.spans, is_link=False)
         stages = [plan_stages(surface.screens, MAP) for surface in radials.surfaces]
-        at_m = radials.distances_m[0]
-        elevations_m = sampled(ground.elevations_m, ground.distances_m, at_m)
-        return _Chunk(radials, stages, is_lost, departure_slopes(elevations_m, at_m, self.radio))
+        elevations_m = sampled(ground.elevations_m, ground.distances_m, radials.distances_m[0])
+        return _Chunk(radials, stages, is_lost, elevations_m)
 
     def _solve(self, bearings: Array, pool: Executor, report: Callable[[float], None]) -> Array:
         """The loss and the departure, each as [radial, receiver, sweep]."""
         parts = [bearings[rows] for rows in _parts(bearings.size, self.spans / _CHUNK_POINTS)]
         chunks = list(pool.map(self._chunk, *zip(*product(self._spans_m, parts), strict=True)))
         screens = [surface.screens for chunk in chunks for surface in chunk.radials.surfaces]
-        batch = stacked(screens, [stages for chunk in chunks for stages in chunk.stages])
+        plans = stacked([stages for chunk in chunks for stages in chunk.stages])
         ends = np.cumsum([len(each.tops) for each in screens])
-        marched = iter(np.split(marched_db(*batch, pool.map, report), ends))
+        marched = iter(np.split(marched_db(stacked(screens), plans, pool.map, report), ends))
         by_chunk = [list(islice(marched, len(chunk.stages))) for chunk in chunks]
 
         def finish(chunk: _Chunk, by_surface_db: list[Array]) -> Array:
             loss_db = self._predicted_db(chunk.radials.losses(by_surface_db), chunk.is_lost)
-            return np.array([loss_db, chunk.departures], np.float32)
+            slopes = departure_slopes(chunk.elevations_m, chunk.radials.distances_m[0], self.radio)
+            return np.array([loss_db, slopes], np.float32)
 
         found = np.concatenate(list(pool.map(finish, chunks, by_chunk)), axis=1)
         return np.moveaxis(found.reshape(2, -1, bearings.size, self.spans + 1), 1, -1)
@@ -213,13 +213,10 @@ class Sweep:
     def _trial(self) -> _Trial:
         """From the plans of a few radials."""
         bearings = np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS
-        plans = self._chunk(self.span_m, bearings).stages
-        ground, _ = self._ground(bearings, self.span_m, self.spans)
-        at_m = np.arange(self.spans + 1) * self.span_m
-        bends_m = np.diff(sampled(ground.elevations_m, ground.distances_m, at_m), 2)
-        work = sum(stages.work for stages in plans) / _TRIAL_RADIALS
-        samples = sum(stages.samples.max() for stages in plans)
-        return _Trial(work, samples, float(bends_m.std()))
+        chunk = self._chunk(self.span_m, bearings)
+        work = sum(stages.work for stages in chunk.stages) / _TRIAL_RADIALS
+        samples = sum(stages.samples.max() for stages in chunk.stages)
+        return _Trial(work, samples, float(np.diff(chunk.elevations_m, 2).std()))
 
 
 def _parts(count: int, load: float) -> list[slice]:

@@ -6,7 +6,8 @@ behind and ahead of a span bound its slopes, and a string over the row bounds it
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -69,6 +70,9 @@ class Stages:
         return float(self.samples.sum(0) @ np.diff(self.starts))
 
 
+_Batch = TypeVar("_Batch", Screens, Stages)
+
+
 def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
     tops, receivers, wanted = screens.tops, screens.receivers, screens.wanted
     is_used, spans = _from_the_end(np.logical_or, wanted), tops.shape[1] - 1
@@ -105,15 +109,13 @@ def plan_stages(screens: Screens, fineness: Fineness) -> Stages:
     return Stages(fineness, starts, is_live, tilts, rays, limits, clear, absorber, travel)
 
 
-def stacked(screens: Sequence[Screens], stages: Sequence[Stages]) -> tuple[Screens, Stages]:
+def stacked(parts: Sequence[_Batch]) -> _Batch:
     """Batches of one length and fineness, as one."""
-
-    def joined(parts: Sequence[Screens] | Sequence[Stages], shared: int) -> list[Array]:
-        names = [each.name for each in fields(parts[0])[shared:]]
-        return [np.concatenate([getattr(part, name) for part in parts]) for name in names]
-
-    first = stages[0]
-    return Screens(*joined(screens, 0)), Stages(first.fineness, first.starts, *joined(stages, 2))
+    by_row = [name for name, value in vars(parts[0]).items() if np.ndim(value) == 2]
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in by_row
+    }
+    return replace(parts[0], **joined)
 
 
 def _slope_bounds(

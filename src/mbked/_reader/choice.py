@@ -223,7 +223,8 @@ def _by_place(numeric: list[Sample], has_header: bool) -> Choice:
         )
     if first.name.role != Role.DISTANCE and (first.is_degrees or second.is_grid):
         raise _refusal("these look like coordinates", numeric)
-    is_numbering = first.is_counter and frozenset() < set(first.name.words) <= _NUMBERINGS
+    words = first.name.words
+    is_numbering = words and _NUMBERINGS.issuperset(words) and first.is_counter
     if is_numbering or first.name.role in (Role.OTHER, *_LAST_RESORTS):
         raise ValueError(_NO_DISTANCES)
     choice.by_role = {Role.DISTANCE: first, Role.HEIGHT: _sole_height([second], choice)}

@@ -10,6 +10,7 @@ from mbked._reader.names import Role
 
 _STRAIGHT_SHARE = 0.03  # of the path's length: how far a track may stray, sideways or back
 _FIX_ERROR_M = 20  # and as far again as a position may be wrong
+_MERCATOR_RADIUS_M = 6_378_137.0
 
 
 def _points_m(coordinates: Mapping[Role, Array]) -> tuple[Array, Array]:
@@ -25,7 +26,7 @@ def _points_m(coordinates: Mapping[Role, Array]) -> tuple[Array, Array]:
 
 def mercator_stretch(coordinates: Mapping[Role, Array]) -> float:
     """What Web Mercator would multiply these lengths by; 1 if they lie off it."""
-    x, y = (coordinates[role][0] / wgs84().a for role in (Role.EASTING, Role.NORTHING))
+    x, y = (coordinates[role][0] / _MERCATOR_RADIUS_M for role in (Role.EASTING, Role.NORTHING))
     return float(np.cosh(y)) if max(abs(x), abs(y)) <= np.pi else 1.0
 
 

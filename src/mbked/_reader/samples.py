@@ -92,10 +92,10 @@ class Sample:
     @property
     def counts_rows(self) -> bool:
         """Whatever its name says."""
-        steps = np.diff(self.known) / METRES_PER_UNIT[self.unit or "m"]
-        is_even = np.allclose(steps[:-1], self.stride) and np.all(steps[-1:] < self.stride + 0.5)
-        first = self.known[0] / METRES_PER_UNIT[self.unit or "m"]
-        return bool(is_even and first in (0, 1) and np.allclose(steps[-1:], steps[-1:].round()))
+        written = self.known / METRES_PER_UNIT[self.unit or "m"]
+        steps, last = np.split(np.diff(written), [-1])  # the last may be shorter than the stride
+        ends_whole = np.allclose(last, last.round()) and np.all(last < self.stride + 0.5)
+        return bool(written[0] in (0, 1) and np.allclose(steps, self.stride) and ends_whole)
 
     @property
     def is_code(self) -> bool:

@@ -120,10 +120,11 @@ def _grids(link: Link, tolerance_db: float) -> tuple[Iterator[Grid], Band]:
     require_affordable(second, link)
     start = 2 if second.seconds < _CHEAP_S else 0
     # A long march is not spent on facets that are likely to miss the tolerance.
-    is_doubtful = facet_errors(link, band.grazing, facets(0)).max() > relative_tolerance(
-        tolerance_db
+    skipped = int(
+        second.seconds > _THREAD_S
+        and facet_errors(link, band.grazing, facets(0)).max() > relative_tolerance(tolerance_db)
+        and grid_at(1, 2).affordable
     )
-    skipped = int(is_doubtful and second.seconds > _THREAD_S and grid_at(1, 2).affordable)
     pair = [
         grid_at(start, skipped),
         grid_at(start + 1, skipped + 1) if start or skipped else second,
