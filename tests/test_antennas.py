@@ -6,8 +6,8 @@ import pytest
 from cases import shared_file
 from rasters import plain_around, toward, value_at
 
-from mbked._maps.antenna import aimed
-from mbked._reader.patterns import read_pattern
+from mbked._planning.antenna import aimed
+from mbked._reader.patterns.pattern import read_pattern
 
 AROUND = np.arange(360.0)
 SITE = (50.0, 10.0)

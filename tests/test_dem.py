@@ -15,7 +15,7 @@ from scipy.ndimage import map_coordinates
 
 import mbked
 from mbked._core.globe import parse_position
-from mbked._maps.land_cover import open_cover
+from mbked._ground.land_cover import open_cover
 
 START, END = (-12.71, -47.83), (-12.12, -47.21)
 

@@ -12,8 +12,9 @@ FLOORS = [  # from the bottom up
     {"_edges", "approximations"},
     {"_terrain"},
     {"_prediction"},
-    {"_maps"},
+    {"_ground"},
     {"_plots"},
+    {"_planning"},
     {"_cli"},
 ]
 FLOOR_OF = {room: floor for floor, rooms in enumerate(FLOORS) for room in rooms}

@@ -14,8 +14,8 @@ from test_antennas import msi
 from test_reader_formats import workbook
 
 import mbked
-from mbked._maps import kept, mosaic
-from mbked._reader.site_list import Settings, read_site_list
+from mbked._planning import kept, mosaic
+from mbked._reader.sites.site_list import Settings, read_site_list
 
 JACKSBORO = ROOT / "examples/jacksboro.tif"
 SITES = """name,latitude,longitude,mast (m),power,pattern,azimuth

@@ -6,7 +6,7 @@ from cases import ignoring, points
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from mbked._reader.names import judge_name
+from mbked._reader.tables.names import judge_name
 
 METRES = {"distance_unit": "m", "height_unit": "m"}
 DISTANCES, HEIGHTS = [0, 800, 1600, 2400, 3200], [120, 131, 204, 150, 118]

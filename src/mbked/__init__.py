@@ -8,19 +8,21 @@ from mbked._core.results import AccuracyWarning, ModelWarning, ProfileResult, Re
 if TYPE_CHECKING:
     from mbked import approximations, reference
     from mbked._edges.planner import solve
-    from mbked._plots.coverage import Coverage, coverage, open_dem
-    from mbked._plots.network import Network, network
+    from mbked._ground.sources import open_dem
+    from mbked._planning.coverage import Coverage, coverage
+    from mbked._planning.network import Network, network
     from mbked._prediction.link import Prediction, predict
-    from mbked._reader.profile import Profile, read_profile
+    from mbked._reader.profiles.profile import Profile, read_profile
     from mbked._terrain.solver import solve_profile
 else:
     # Each is imported at its first use, so that a command starts only what it runs.
     _HOMES = {
         "solve": "_edges.planner",
-        **dict.fromkeys(("Coverage", "coverage", "open_dem"), "_plots.coverage"),
-        **dict.fromkeys(("Network", "network"), "_plots.network"),
+        "open_dem": "_ground.sources",
+        **dict.fromkeys(("Coverage", "coverage"), "_planning.coverage"),
+        **dict.fromkeys(("Network", "network"), "_planning.network"),
         **dict.fromkeys(("Prediction", "predict"), "_prediction.link"),
-        **dict.fromkeys(("Profile", "read_profile"), "_reader.profile"),
+        **dict.fromkeys(("Profile", "read_profile"), "_reader.profiles.profile"),
         "solve_profile": "_terrain.solver",
     }
 

@@ -6,9 +6,14 @@ from typing import Annotated
 from typer import Context, Option
 
 from mbked._cli.options import refuse_unused
-from mbked._maps.budget import Receiver
-from mbked._reader.quantities import GAINS_DBI, POWERS_DBM, parse_decibels, parse_frequency_hz
-from mbked._reader.site_list import Settings
+from mbked._planning.budget import Receiver
+from mbked._reader.sites.site_list import Settings
+from mbked._reader.tables.quantities import (
+    GAINS_DBI,
+    POWERS_DBM,
+    parse_decibels,
+    parse_frequency_hz,
+)
 
 _PANEL = "The link budget"
 Power = Annotated[str | None, Option(help="As in 500mW, 5W or 27dBm.", rich_help_panel=_PANEL)]

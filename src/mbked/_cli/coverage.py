@@ -14,10 +14,21 @@ from mbked._cli.output import print_json, print_table, progress_bar, say
 from mbked._core.files import check_outputs
 from mbked._core.globe import parse_position
 from mbked._core.pace import Pace, check_workers
-from mbked._maps.sites import transmitter_of
+from mbked._ground.land_cover import open_cover
+from mbked._planning.executors import connected
+from mbked._planning.network import KEPT_FOLDER, Order, map_network
+from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
+from mbked._planning.site_map import (
+    Area,
+    check_radio,
+    input_files,
+    plan_map,
+    site_layers,
+    solve_map,
+)
+from mbked._planning.sites import transmitter_of
 from mbked._plots.map_files import map_suffix, save_map
-from mbked._plots.network import KEPT_FOLDER, Order, map_network
-from mbked._reader.quantities import parse_length_m
+from mbked._reader.tables.quantities import parse_length_m
 
 
 def coverage(
@@ -69,8 +80,6 @@ def coverage(
     sea_level: terrain_model.SeaLevel = False,
 ) -> None:
     """Map the predicted loss or signal around a site, or the best of many."""
-    from mbked._maps.site_map import Area
-
     if bool(tx) == bool(sites):
         raise ValueError("give either --tx LAT,LON or --sites FILE")
     resolution_m = None if resolution is None else parse_length_m("--resolution", resolution)
@@ -88,11 +97,6 @@ def coverage(
 
 
 def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
-    from mbked._maps.land_cover import open_cover
-    from mbked._maps.layers import area_m2
-    from mbked._maps.signal import aimed_loss_db, signal_band, signal_values
-    from mbked._maps.site_map import check_radio, input_files, plan_map, site_layers, solve_map
-
     given, own = context.params, order.defaults
     options.refuse_unused(context, ("scheduler", "keep"), "goes with --sites")
     site, threads = parse_position("--tx", given["tx"]), check_workers(given["workers"])
@@ -116,7 +120,7 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
         "columns": grid.shape[1],
         "pixel_m": grid.whole.pixel_m(sweep.site),
     }
-    summary["area_km2"] = area_m2(grid, np.isfinite(solved.basic_loss_db).sum(1)) / 1e6
+    summary["area_km2"] = grid.area_m2(np.isfinite(solved.basic_loss_db).sum(1)) / 1e6
     if transmitter:
         whole = slice(0, grid.shape[0]), slice(0, grid.shape[1])
         signal = transmitter.budget, radio.frequency_hz, order.as_field
@@ -127,7 +131,7 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
         settings = layers.settings | transmitter.settings
         layers = replace(layers, bands={band: values} | layers.bands, settings=settings)
         if band.threshold is not None:
-            summary["covered_km2"] = area_m2(grid, (values >= band.threshold).sum(1)) / 1e6
+            summary["covered_km2"] = grid.area_m2((values >= band.threshold).sum(1)) / 1e6
     with progress_bar("Saving"):
         for path in order.outputs:
             save_map(layers, path)
@@ -137,8 +141,6 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
 
 
 def _map_sites(context: typer.Context, order: Order) -> dict[str, Any]:
-    from mbked._maps.executors import connected
-
     given = context.params
     if given["scheduler"] is not None:
         options.refuse_unused(context, ("workers",), "does not go with --scheduler")

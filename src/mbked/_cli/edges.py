@@ -19,7 +19,7 @@ from mbked._cli.output import (
 from mbked._core.inputs import span_reflections
 from mbked._core.pace import Pace
 from mbked._plots.saving import save_figure
-from mbked._reader.quantities import parse_frequency_hz
+from mbked._reader.tables.quantities import parse_frequency_hz
 from mbked.approximations import bullington, deygout, epstein_peterson, giovanelli
 
 _SHORTCUTS = (epstein_peterson, deygout, giovanelli, bullington)

@@ -27,8 +27,9 @@ from mbked._core.geometry import Array
 from mbked._core.inputs import one_of
 from mbked._core.link import Link
 from mbked._core.pace import Pace
-from mbked._maps.budget import Budget
-from mbked._maps.sites import transmitter_of
+from mbked._ground.land_cover import open_cover
+from mbked._planning.budget import Budget
+from mbked._planning.sites import transmitter_of
 from mbked._plots.saving import save_figure
 from mbked._prediction.cover import CLASSES
 from mbked._prediction.link import Prediction, predict_link
@@ -148,8 +149,6 @@ def link(
 def _cover(route: Route, cover: str | None, keeps_cover: bool) -> tuple[ArrayLike, Array | None]:
     terrain = route.terrain
     if route.start:
-        from mbked._maps.land_cover import open_cover
-
         bearing_deg = route.bearings_deg["tx_bearing_deg"]
         return open_cover(cover or "open").along(route.start, bearing_deg, terrain), None
     heights_m = terrain.cover_heights_m if keeps_cover else None

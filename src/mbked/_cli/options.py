@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from mbked._reader.profile import Profile, read_as
-from mbked._reader.quantities import parse_length_m
-from mbked._reader.request import Picks, Request
+from mbked._reader.profiles.profile import Profile, read_as
+from mbked._reader.profiles.request import Picks, Request
+from mbked._reader.tables.quantities import parse_length_m
 
 _READING = "Reading the file"
 

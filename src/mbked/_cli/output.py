@@ -14,7 +14,7 @@ from rich.text import Text
 
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable, write_atomically
 from mbked._plots.saving import figure_format
-from mbked._reader.profile import Profile
+from mbked._reader.profiles.profile import Profile
 
 
 def say(message: str) -> None:

@@ -13,18 +13,17 @@ from mbked._cli.path import FILE_FLAGS
 from mbked._cli.terrain_model import open_model
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
 from mbked._core.pace import Pace
-from mbked._maps.sites import noting_faults, resolve_sites
-from mbked._reader.site_list import read_site_list
+from mbked._ground.dem import check_position
+from mbked._ground.land_cover import open_cover
+from mbked._planning.pairs import COLUMNS, pair_rows
+from mbked._planning.site_map import check_radio, input_files
+from mbked._planning.sites import noting_faults, resolve_sites
+from mbked._reader.sites.site_list import read_site_list
 
 _ONE_LINK_FLAGS = ("file", "tx", "rx", "above_sea_level", "compare", "plot", "as_json")
 
 
 def link_pairs(context: typer.Context) -> None:
-    from mbked._maps.dem import check_position
-    from mbked._maps.land_cover import open_cover
-    from mbked._maps.pairs import COLUMNS, pair_rows
-    from mbked._maps.site_map import check_radio, input_files
-
     given = context.params
     options.refuse_unused(context, _ONE_LINK_FLAGS + FILE_FLAGS, "does not go with --sites")
     if not given["dem"]:

@@ -13,8 +13,9 @@ from mbked._cli.terrain_model import open_model
 from mbked._core.files import check_outputs
 from mbked._core.globe import Position, parse_position, wgs84
 from mbked._core.link import Link, check_link
-from mbked._reader.profile import Profile
-from mbked._reader.quantities import parse_frequency_hz
+from mbked._ground.dem import check_position
+from mbked._reader.profiles.profile import Profile
+from mbked._reader.tables.quantities import parse_frequency_hz
 
 FILE_FLAGS = (
     "distance_unit",
@@ -79,14 +80,12 @@ def load_route(context: Context, **settings: Any) -> Route:
         link = _link(context, terrain, frequency_hz, k_factor, settings.get("walls", False))
         return Route(terrain, link, Path(given["file"]).name)
 
-    from mbked._maps.dem import check_position, dem_files
-
     refuse_unused(context, FILE_FLAGS, "goes with a FILE, and not with --dem")
     if not (given["tx"] and given["rx"]):
         raise ValueError("--dem needs both --tx LAT,LON and --rx LAT,LON")
     ends = [parse_position(f"--{end}", given[end]) for end in ("tx", "rx")]
     dem = open_model(context)
-    check_outputs([given[name] and Path(given[name]) for name in ("plot", "csv")], *dem_files(dem))
+    check_outputs([given[name] and Path(given[name]) for name in ("plot", "csv")], *dem.files())
     start, end = check_position(dem, "--tx", ends[0]), check_position(dem, "--rx", ends[1])
     terrain = dem.profile(start, end)
     out_deg, back_deg = np.mod(wgs84().inv(*start[::-1], *end[::-1])[:2], 360).tolist()

@@ -1,14 +1,12 @@
 """The flags that name an elevation model, and positions on it."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Context, Option
 
-from mbked._plots.coverage import open_dem
-
-if TYPE_CHECKING:
-    from mbked._maps.dem import Dem
+from mbked._ground.dem import Dem
+from mbked._ground.sources import open_dem
 
 _PANEL = "The elevation model"
 Rasters = Annotated[
@@ -30,7 +28,7 @@ SeaLevel = Annotated[
 ]
 
 
-def open_model(context: Context) -> "Dem":
+def open_model(context: Context) -> Dem:
     given = context.params
     return open_dem(
         given["dem"],

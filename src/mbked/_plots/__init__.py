@@ -1,1 +1,1 @@
-"""Figures. They use no pyplot, so they need no display and touch no global state."""
+"""Plain arrays to figures and files. Nothing here solves."""

@@ -12,8 +12,7 @@ from matplotlib.image import imsave
 
 from mbked._core.geometry import Array
 from mbked._core.globe import DEGREE_M, wrapped
-from mbked._maps.dem import sample
-from mbked._maps.layers import BASIC_LOSS, Band, Layers
+from mbked._plots.layers import BASIC_LOSS, Band, Layers
 
 MAX_SIDE = 2000
 _LEAST_SIDE, _RELIEF_SIDE = 600, 900
@@ -63,7 +62,7 @@ class Canvas:
         lat, lon = self.positions(_RELIEF_SIDE)
         strips = zip(np.array_split(lat, 16), np.array_split(lon, 16), strict=True)
         heights_m = np.vstack(
-            [sample(self.layers.dem, *at, strict=False).values_m for at in strips if at[0].size]
+            [self.layers.dem.sample(*at, strict=False).values_m for at in strips if at[0].size]
         )
         step_m = (self.bounds[2] - self.bounds[0]) * DEGREE_M / len(lat)
         southward, eastward = np.gradient(2 * heights_m, step_m)

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mbked._core.globe import wrapped
-from mbked._maps.layers import Layers
 from mbked._plots.canvas import Canvas, colour_scale, painted, png_bytes
+from mbked._plots.layers import Layers
 from mbked._plots.report import draw_legend
 
 

@@ -1,13 +1,11 @@
 """Save a map in the format that its file name asks for. Each writer is slow to import."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from mbked._core.files import write_atomically
+from mbked._plots.geotiff import write_geotiff
+from mbked._plots.layers import Layers
 from mbked._plots.saving import save_figure
-
-if TYPE_CHECKING:
-    from mbked._maps.layers import Layers
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
 _SUFFIXES = (*GEOTIFF_SUFFIXES, ".png", ".pdf", ".svg", ".kmz", ".html", ".htm")
@@ -21,11 +19,9 @@ def map_suffix(path: Path) -> str:
     return path.suffix.lower()
 
 
-def save_map(layers: "Layers", path: Path) -> None:
+def save_map(layers: Layers, path: Path) -> None:
     suffix = map_suffix(path)
     if suffix in GEOTIFF_SUFFIXES:
-        from mbked._maps.layers import write_geotiff
-
         rows, columns = (slice(0, size) for size in layers.grid.shape)
         whole = rows, columns, list(layers.bands.values())
         write_geotiff(path, layers.grid, layers.bands, layers.settings, [whole])

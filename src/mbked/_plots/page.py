@@ -13,8 +13,8 @@ from xstatic.pkg import leaflet
 
 from mbked._core.geometry import Array
 from mbked._core.globe import wrapped
-from mbked._maps.layers import Band, Layers
 from mbked._plots.canvas import Canvas, colour_scale, legend_title, painted, png_bytes
+from mbked._plots.layers import Band, Layers
 
 _NO_VALUE = -32768
 _LISTED_LABELS = 20

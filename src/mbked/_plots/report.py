@@ -8,8 +8,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from mbked._core.globe import DEGREE_M, wrapped
-from mbked._maps.layers import Band, Layers
 from mbked._plots.canvas import Canvas, colour_scale, legend_title, painted
+from mbked._plots.layers import Band, Layers
 
 _NAMED_SITES = 30
 _HALO = [withStroke(linewidth=2.5, foreground="white")]

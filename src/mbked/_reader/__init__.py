@@ -1,1 +1,1 @@
-"""One reader for every kind of profile file. Start reading at profile.py."""
+"""Users' files: tables first, then a folder for each thing that they may hold."""

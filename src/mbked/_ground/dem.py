@@ -1,0 +1,257 @@
+"""An elevation model of any number of rasters: its heights, and what it lacks."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import ceil
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mbked._core.geometry import Array
+from mbked._core.globe import Position, radial_points, wgs84, wrapped
+from mbked._core.inputs import MAX_PROFILE_POINTS, finite_numbers
+from mbked._ground.blocks import BLOCK, Blocks, read_padded
+from mbked._ground.rasters import Raster
+from mbked._ground.voids import SMALL_VOID_M, fill_small_voids, reach_pixels
+from mbked._reader.profiles.heights import GROUND_RANGE_M, VOID_MARKERS
+from mbked._reader.profiles.profile import Profile
+
+Source = str | PathLike[str] | Iterable[str | PathLike[str]]
+
+_DEEPEST_SEA_M, _SEABED_SIGN_M = -11_000, -20
+_WHOLE = 1 - 1e-4  # of the bilinear weights
+_FINEST_STEP_M = 1.0
+_PUBLISHERS = (
+    "SRTM tiles are published at earthexplorer.usgs.gov and viewfinderpanoramas.org, and the "
+    "Copernicus DEM at opentopography.org"
+)
+
+
+class Heights(NamedTuple):
+    values_m: Array  # NaN in a large void, or off the model
+    is_off: Array
+    is_filled: Array
+    is_sea: Array  # by the user's word: off the model, or a seabed
+
+
+@dataclass(frozen=True)
+class Dem:
+    """Made by `open_dem`. It reads only the blocks that are asked for, and can be pickled."""
+
+    _scales: dict[Raster, float]  # metres for each unit of height, the finest raster first
+    _missing_is_sea: bool
+    _sea_level: bool
+    _notes: tuple[str, ...]
+    _blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
+
+    def profile(self, start: Position, end: Position) -> Profile:
+        """The ground along the geodesic, at about two points to a pixel."""
+        start, end = check_position(self, "start", start), check_position(self, "end", end)
+        bearing, _, length_m = wgs84().inv(*start[::-1], *end[::-1])
+        if length_m < _FINEST_STEP_M:
+            raise ValueError("the two ends are at the same place")
+        pixel_m = min(self.raster_at(at).lattice.pixel_m(at) for at in (start, end))
+        steps = min(ceil(length_m / max(pixel_m / 2, _FINEST_STEP_M)), MAX_PROFILE_POINTS - 1)
+        distances_m = np.linspace(0, length_m, steps + 1)
+        latitudes, longitudes = (
+            v[0] for v in radial_points(start, np.array([bearing]), distances_m)
+        )
+        self.require_covered(latitudes, longitudes)
+        heights = self.sample(latitudes, longitudes)
+        for at in np.flatnonzero(np.isnan(heights.values_m))[:1]:
+            raise ValueError(
+                f"the path crosses a void in the elevation model, {distances_m[at] / 1000:.1f} km "
+                f"out at {latitudes[at]:.4f},{wrapped(longitudes[at]):.4f}, which is too large to "
+                f"fill (over {SMALL_VOID_M} m across): use a void-filled model, such as NASADEM"
+            )
+        cover = np.where(heights.is_sea, "water", "open") if heights.is_sea.any() else None
+        notes, source = (
+            self.remarks(heights, "point"),
+            f"heights in m every {distances_m[1]:.0f} m",
+        )
+        return Profile(distances_m, heights.values_m, notes=notes, source=source, cover=cover)
+
+    def files(self) -> list[Path]:
+        return [raster.path for raster in self._scales]
+
+    def rasters_near(self, latitudes: Array, longitudes: Array) -> list[Raster]:
+        longitudes = wrapped(longitudes, longitudes.flat[0])
+        low, high = (np.array([pick(latitudes), pick(longitudes)]) for pick in (np.min, np.max))
+        gaps = np.abs(wrapped(self._boxes[:, :2] - (high + low) / 2)) - (high - low) / 2
+        is_near = (gaps <= self._boxes[:, 2:]).all(1)
+        return [raster for raster, near in zip(self._scales, is_near, strict=True) if near]
+
+    def is_covered(self, latitudes: Array, longitudes: Array) -> Array:
+        found = np.zeros(latitudes.shape, bool)
+        for raster in self.rasters_near(latitudes, longitudes):
+            found |= raster.holds(*raster.locate(latitudes, longitudes), margin=0.501)
+        return found
+
+    def raster_at(self, position: Position) -> Raster:
+        """The finest there, or else the nearest."""
+        at = np.array([position]).T
+        holding = (r for r in self.rasters_near(*at) if r.holds(*r.locate(*at)).all())
+        gaps = np.hypot(*wrapped(self._boxes[:, :2] - position).T)
+        return next(holding, list(self._scales)[gaps.argmin()])
+
+    def sample(self, latitudes: Array, longitudes: Array, strict: bool = True) -> Heights:
+        """Bilinear. Where one raster ends or has a void, the next supplies the missing weight.
+
+        `strict` refuses a seabed.
+        """
+        shape, latitudes, longitudes = latitudes.shape, latitudes.ravel(), longitudes.ravel()
+        sums_m, weights = np.zeros(latitudes.size), np.zeros(latitudes.size)
+        is_on, is_filled = np.zeros((2, latitudes.size), bool)
+        for raster in self.rasters_near(latitudes, longitudes):
+            wanting = np.flatnonzero(weights < _WHOLE)
+            rows, columns = raster.locate(latitudes[wanting], longitudes[wanting])
+            is_on[wanting] |= raster.holds(rows, columns, margin=0.501)
+            is_near = raster.holds(rows, columns, margin=1)
+            wanting, rows, columns = wanting[is_near], rows[is_near], columns[is_near]
+            row, column = np.floor(rows).astype(int), np.floor(columns).astype(int)
+            for block, which, r, c in self._blocks.holding(raster, row, column, self._load):
+                down, right = rows[which] - row[which], columns[which] - column[which]
+                corners = r * (BLOCK + 1) + c + np.array([[0], [1], [BLOCK + 1], [BLOCK + 2]])
+                shares = np.array(
+                    [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
+                )
+                heights_m, at = block[0].take(corners), wanting[which]
+                if (is_void := np.isnan(heights_m)).any():
+                    shares[is_void] = heights_m[is_void] = 0
+                own = shares.sum(0)
+                taken = np.minimum(own, 1 - weights[at])
+                sums_m[at] += (shares * heights_m).sum(0) * taken / np.maximum(own, 1e-300)
+                weights[at] += taken
+                if block[1].any():
+                    is_filled[at] |= (block[1].take(corners) * shares).any(0)
+
+        values_m = np.where(is_on & (weights > 0.2), sums_m / np.maximum(weights, 0.2), np.nan)
+        is_sea = (~is_on & self._missing_is_sea) | ((values_m < 0) & self._sea_level)
+        values_m[is_sea] = 0
+        if strict and np.any(values_m < GROUND_RANGE_M[0]):
+            raise ValueError(
+                f"the elevation model goes down to {np.nanmin(values_m):.0f} m, which is a seabed: "
+                "add --sea-level to use the water's surface (sea_level=True in Python)"
+            )
+        return Heights(*(values.reshape(shape) for values in (values_m, ~is_on, is_filled, is_sea)))
+
+    def remarks(self, heights: Heights, what: str) -> tuple[str, ...]:
+        notes = list(self._notes)
+        if filled := np.count_nonzero(heights.is_filled):
+            notes.append(f"filled small voids in the elevation model, under {filled:,} {what}(s)")
+        if off := np.count_nonzero(heights.is_off & heights.is_sea):
+            notes.append(f"{off:,} {what}(s) off the elevation model were taken as sea")
+        if np.any(heights.values_m < _SEABED_SIGN_M):
+            warnings.warn(
+                f"the ground goes down to {np.nanmin(heights.values_m):.0f} m: if that is a "
+                "seabed, add --sea-level (sea_level=True in Python)",
+                stacklevel=3,
+            )
+        return tuple(notes)
+
+    def require_covered(self, latitudes: Array, longitudes: Array) -> None:
+        is_off = ~self.is_covered(latitudes, longitudes)
+        if is_off.all() or (is_off.any() and not self._missing_is_sea):
+            raise ValueError(_missing(latitudes[is_off], longitudes[is_off], self._missing_is_sea))
+
+    def near(self, latitudes: Array, longitudes: Array) -> "Dem":
+        """Without the rasters that lie far from these points."""
+        scales = {r: self._scales[r] for r in self.rasters_near(latitudes, longitudes)}
+        return replace(self, _scales=scales)
+
+    @property
+    def settings(self) -> dict[str, str]:
+        missing = "sea" if self._missing_is_sea else "refuse"
+        return {"missing": missing, "sea_level": str(self._sea_level).lower()}
+
+    @property
+    def scales(self) -> Mapping[Raster, float]:
+        return self._scales
+
+    @cached_property
+    def _boxes(self) -> Array:
+        """For each raster: its middle, and half its extent, in latitude and longitude."""
+        boxes = []
+        for raster in self._scales:
+            lat, lon = raster.outline
+            lon = lon if raster.lattice.is_geographic else wrapped(lon, lon[4, 4])
+            low, high = np.array([lat.min(), lon.min()]), np.array([lat.max(), lon.max()])
+            slack = 1.1 + 2 / min(raster.shape)
+            is_whole = np.isfinite(high - low).all()
+            boxes.append(
+                [*(high + low) / 2, *(high - low) / 2 * slack] if is_whole else [0, 0, 90, 180]
+            )
+        return np.array(boxes)
+
+    def _load(self, raster: Raster, first_row: int, first_column: int) -> Array:
+        """[height or whether it was filled, row, column], with one more of each than a block."""
+        reach = reach_pixels(raster.lattice.pixel_m(middle(raster)))
+        margin = ceil(2 * reach) + 3
+        values, is_on = read_padded(
+            raster, first_row - margin, first_column - margin, BLOCK + 1 + 2 * margin
+        )
+        heights_m = values * np.float32(self._scales[raster])
+        is_possible = (heights_m > _DEEPEST_SEA_M) & (heights_m <= GROUND_RANGE_M[1])
+        heights_m[~is_possible | np.isin(values, [m for m in VOID_MARKERS if m < -1000])] = np.nan
+        is_filled = fill_small_voids(heights_m, is_on, reach)
+        return np.array([heights_m, is_filled], np.float32)[
+            :, margin:-margin, margin:-margin
+        ].copy()
+
+
+def middle(raster: Raster) -> Position:
+    return float(raster.outline[0][4, 4]), float(raster.outline[1][4, 4])
+
+
+def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
+    corners = np.unique(np.floor([latitudes, (longitudes + 180) % 360 - 180]).astype(int), axis=1)
+    names = [f"{'NS'[s < 0]}{abs(s):02d}{'EW'[w < 0]}{abs(w):03d}" for s, w in corners.T.tolist()]
+    listed = ", ".join(names[:40]) + (f" and {len(names) - 40} more" if len(names) > 40 else "")
+    advice = "" if missing_is_sea else '. If that is all sea, add --missing sea (missing="sea")'
+    return f"the elevation model lacks ground in tile(s) {listed}. {_PUBLISHERS}{advice}"
+
+
+def check_position(dem: Dem, name: str, position: Position) -> Position:
+    """Off the model, say whether a swap or a sign would put it on."""
+    if not isinstance(dem, Dem):
+        raise ValueError(f"dem must come from open_dem, but is {dem!r}")
+    values = finite_numbers(name, position)
+    if values.shape != (2,):
+        raise ValueError(f"{name} must be (latitude, longitude), but has shape {values.shape}")
+    lat, lon = values.tolist()
+
+    def is_on(latitude: float, longitude: float) -> bool:
+        return abs(latitude) <= 90 and bool(
+            dem.is_covered(*np.array([[latitude], [longitude]])).all()
+        )
+
+    if abs(lon) <= 360 and is_on(lat, lon):
+        return lat, lon
+    slips = {
+        "with the longitude's sign changed (west is negative)": (lat, -lon),
+        "with the latitude's sign changed (south is negative)": (-lat, lon),
+        "with both signs changed": (-lat, -lon),
+        "with latitude and longitude swapped": (lon, lat),
+        "swapped and with a sign changed": max((-lon, lat), (lon, -lat), key=lambda at: is_on(*at)),
+    }
+    hints = (
+        f", but would be on it {how}: {at[0]:g},{at[1]:g}"
+        for how, at in slips.items()
+        if is_on(*at)
+    )
+    message = f"{name} {lat:g},{lon:g} is off the elevation model{(hint := next(hints, ''))}"
+    if abs(lat) > 90 or abs(lon) > 360:
+        raise ValueError(f"{message}. A latitude is at most 90, and a longitude 360")
+    if not dem._missing_is_sea:
+        raise ValueError(
+            f"{message}. Otherwise {_missing(values[:1], values[1:], False)}"
+            if hint
+            else f"{message}: {_missing(values[:1], values[1:], False)}"
+        )
+    if hint:
+        warnings.warn(message, stacklevel=3)
+    return lat, lon

@@ -1,0 +1,104 @@
+"""A grid of pixels on the globe. Pixel centres are at whole rows and columns."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from affine import Affine
+
+from mbked._core.geometry import Array
+from mbked._core.globe import Position, wgs84, wrapped
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+WGS84 = "EPSG:4326"
+
+
+@cache
+def _parsed(text: str) -> "CRS":
+    from pyproj import CRS
+
+    return CRS.from_user_input(text)
+
+
+@cache
+def checked_crs(text: str) -> str:
+    from pyproj.exceptions import ProjError
+
+    try:
+        crs = _parsed(text)
+        if not (crs.is_geographic or crs.is_projected):
+            raise ProjError("it is tied to no place on the globe")
+    except ProjError as error:
+        raise ValueError(f"the coordinate system cannot be used: {str(error)[:200]}") from None
+    return WGS84 if crs.to_2d().equals(WGS84, ignore_axis_order=True) else crs.to_wkt()
+
+
+@cache
+def _from_wgs84(crs: str) -> "Transformer":
+    from pyproj import Transformer, network
+
+    network.set_network_enabled(False)  # type: ignore[attr-defined]  # no fetching of grids
+    return Transformer.from_crs(WGS84, _parsed(crs).to_2d(), always_xy=True)
+
+
+@dataclass(frozen=True)
+class Lattice:
+    crs: str
+    transform: Affine  # to the corners of pixels, as in rasterio
+
+    @property
+    def identity(self) -> tuple[str, list[float]]:
+        """The same wherever the lattice was measured from."""
+        return self.crs, [round(value, 9) for value in self.transform[:6]]
+
+    @cached_property
+    def is_geographic(self) -> bool:
+        return self.crs == WGS84 or bool(_parsed(self.crs).is_geographic)
+
+    @property
+    def is_in_feet(self) -> bool:
+        return not self.is_geographic and _parsed(self.crs).axis_info[0].unit_conversion_factor < 1
+
+    def locate(
+        self, latitudes: Array, longitudes: Array, near_column: float | None = None
+    ) -> tuple[Array, Array]:
+        """Rows and columns. Longitudes wrap, so the turn nearest to `near_column` is taken."""
+        x, y = longitudes, latitudes
+        if self.crs != WGS84:
+            x, y = _from_wgs84(self.crs).transform(wrapped(x), y)
+        if self.is_geographic:
+            x = wrapped(
+                x, 0 if near_column is None else self.transform.c + self.transform.a * near_column
+            )
+        a, b, c, d, e, f = (~self.transform)[:6]
+        with np.errstate(invalid="ignore"):  # a projection gives infinity far from home
+            return d * x + e * y + (f - 0.5), a * x + b * y + (c - 0.5)
+
+    def positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        a, b, c, d, e, f = self.transform[:6]
+        x, y = (
+            a * (columns + 0.5) + b * (rows + 0.5) + c,
+            d * (columns + 0.5) + e * (rows + 0.5) + f,
+        )
+        if self.crs != WGS84:
+            x, y = _from_wgs84(self.crs).transform(x, y, direction="INVERSE")
+        return y, x
+
+    def pixel_at(self, position: Position, near_column: float | None = None) -> tuple[float, float]:
+        rows, columns = self.locate(np.array(position[:1]), np.array(position[1:]), near_column)
+        return float(rows[0]), float(columns[0])
+
+    def pixel_m(self, position: Position) -> float:
+        """A pixel's length from row to row."""
+        row, column = self.pixel_at(position)
+        lat, lon = self.positions(row + np.array([0, 1e-3]), np.full(2, column))
+        return float(1e3 * wgs84().inv(lon[0], lat[0], lon[1], lat[1])[2])
+
+    def from_pixel(self, row: int, column: int) -> "Lattice":
+        a, b, c, d, e, f = self.transform[:6]
+        return replace(
+            self, transform=Affine(a, b, c + a * column + b * row, d, e, f + d * column + e * row)
+        )

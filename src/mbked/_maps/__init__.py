@@ -1,1 +1,0 @@
-"""Elevation models, radials, coverage and link budgets."""

@@ -1,0 +1,1 @@
+"""Maps, networks and pairs, with their antennas and budgets."""

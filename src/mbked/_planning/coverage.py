@@ -1,0 +1,77 @@
+"""mbked.coverage: the map of one site."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mbked._core.files import check_outputs
+from mbked._core.geometry import Array
+from mbked._core.globe import Position
+from mbked._core.pace import Pace, check_workers
+from mbked._ground.dem import Dem, Source
+from mbked._ground.land_cover import open_cover
+from mbked._planning.site_map import (
+    Area,
+    check_radio,
+    input_files,
+    plan_map,
+    site_layers,
+    solve_map,
+)
+from mbked._plots.layers import Layers
+from mbked._plots.map_files import save_map
+
+
+@dataclass(frozen=True)
+class Coverage:
+    basic_loss_db: Array
+    """[row, column]. NaN beyond the radius, and in or behind a large void."""
+    transform: Any
+    """This and `crs` place the pixels, as in rasterio."""
+    crs: Any
+    notes: tuple[str, ...]
+    """What was filled in or assumed."""
+    _layers: Layers = field(repr=False)
+    _inputs: tuple[Path, ...] = field(repr=False)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """As .tif, whose band 1 is `basic_loss_db`; or as .png, .pdf, .kmz or .html."""
+        check_outputs([Path(path)], *self._inputs)
+        save_map(self._layers, Path(path))
+
+
+def coverage(
+    dem: Dem,
+    site: Position,
+    frequency_hz: float,
+    tx_height_m: float,
+    rx_height_m: float,
+    radius_m: float,
+    cover: Source = "open",
+    workers: int | None = None,
+    *,
+    resolution_m: float | None = None,
+    k_factor: float = 4 / 3,
+    progress: Callable[[float], None] | None = None,
+) -> Coverage:
+    """The basic transmission loss of `predict`, at every pixel within `radius_m` of a site.
+
+    `site` is (latitude, longitude), and `cover` a class or a land-cover raster. The pixels are
+    the elevation model's unless `resolution_m` is given. It runs on `workers` threads, by default
+    one a core, and `progress` is called with the share done. Bad input raises ValueError.
+    """
+    from rasterio.crs import CRS
+
+    radio, workers = (
+        check_radio(frequency_hz, tx_height_m, rx_height_m, k_factor),
+        check_workers(workers),
+    )
+    sweep, grid = plan_map(dem, open_cover(cover), site, radio, Area(radius_m, resolution_m))
+    solved = solve_map(sweep, grid, workers, Pace(progress))
+    place = grid.lattice.transform, CRS.from_user_input(grid.lattice.crs)
+    inputs = input_files(dem, sweep.cover)
+    return Coverage(
+        solved.basic_loss_db, *place, solved.notes, site_layers(dem, sweep, solved), inputs
+    )

@@ -1,0 +1,89 @@
+"""Each mast's finished map, kept on disk under a digest of all that it depends on."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from hashlib import file_digest, sha256
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+
+from mbked._core.files import write_atomically
+from mbked._core.pace import Pace
+from mbked._ground.grid import Grid
+from mbked._planning.site_map import SiteMap, solve_map
+from mbked._planning.sweep import Sweep
+from mbked._prediction.fitted import FITTED
+
+MODEL_VERSION = 1  # raise it with any change to a map's values, other than to the fitted numbers
+_HASHED_BYTES = 300e6  # a larger raster is known by its size and its time of change
+
+
+@lru_cache(maxsize=4096)
+def _fingerprint(path: Path, size: int, changed_ns: int) -> str:
+    if size > _HASHED_BYTES:
+        return f"{size} {changed_ns // 10**9}"
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The work for one mast at one frequency. It can be sent to another machine."""
+
+    sweep: Sweep
+    grid: Grid
+
+    def key(self) -> str:
+        sweep, dem = self.sweep, self.sweep.dem
+        rasters = []
+        for raster in (*dem.scales, *sweep.cover.rasters):
+            status = raster.path.stat()
+            content = _fingerprint(raster.path, status.st_size, status.st_mtime_ns)
+            rasters.append(
+                (content, raster.member, raster.lattice.identity, dem.scales.get(raster))
+            )
+        choices = dem.settings["missing"] == "sea", dem.settings["sea_level"] == "true"
+        terrain = rasters, *choices, sweep.cover.name
+        place = sweep.site, sweep.radius_m, self.grid.lattice.identity, self.grid.shape
+        return sha256(
+            repr((MODEL_VERSION, FITTED, sweep.radio, place, terrain)).encode()
+        ).hexdigest()[:32]
+
+    def solve(self, key: str, threads: int = 1) -> bytes:
+        """The content of its file."""
+        if self.key() != key:
+            raise ValueError("the worker has other terrain files, or another version of mbked")
+        solved = solve_map(self.sweep, self.grid, threads, Pace())
+        content = BytesIO()
+        np.savez(
+            content,
+            key=key,
+            notes=np.array(solved.notes, str),
+            basic_loss_db=solved.basic_loss_db,
+            departures_deg=solved.departures_deg,
+        )
+        return content.getvalue()
+
+
+@dataclass(frozen=True)
+class Store:
+    folder: Path
+
+    def save(self, key: str, content: bytes) -> None:
+        write_atomically(self.folder / f"{key}.npz", content)
+
+    def load(self, key: str, grid: Grid) -> SiteMap | None:
+        """None if it is absent or damaged, which the zip format's checksums show."""
+        try:
+            with (self.folder / f"{key}.npz").open("rb") as file, np.load(file) as kept:
+                found = SiteMap(
+                    grid,
+                    kept["basic_loss_db"],
+                    kept["departures_deg"],
+                    tuple(kept["notes"].tolist()),
+                )
+                is_whole = found.basic_loss_db.shape == found.departures_deg.shape == grid.shape
+                return found if is_whole and kept["key"] == key else None
+        except Exception:  # damage can take any form
+            return None

@@ -1,0 +1,141 @@
+"""The best of many sites on one grid, built a window at a time."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from affine import Affine
+
+from mbked._core.geometry import Array
+from mbked._ground.dem import Dem
+from mbked._ground.grid import Grid
+from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
+from mbked._planning.site_map import shared_settings
+from mbked._planning.study import Study
+from mbked._plots.geotiff import TILE, Window
+from mbked._plots.layers import BASIC_LOSS, Band, Layers
+
+_WINDOW = 5 * TILE
+_OVERVIEW_SIDE = 2000  # pictures come from every nth pixel
+
+
+class Mosaic:
+    """`windows` must be run through before the overview and the areas are asked for."""
+
+    def __init__(self, study: Study, dem: Dem, as_field: bool) -> None:
+        self.study, self.as_field, sites = study, as_field, study.sites
+        signal, transmitter = BASIC_LOSS, sites[0].transmitter
+        self.is_counted = bool(
+            transmitter and transmitter.budget.receiver.sensitivity_dbm is not None
+        )
+        if transmitter:
+            signal = signal_band(transmitter.budget, sites[0].frequency_hz, as_field)
+            if as_field and len({site.frequency_hz for site in sites}) > 1:
+                signal = replace(signal, threshold=None)
+            signal = replace(signal, title="Strongest signal")
+        self.bands = [
+            signal,
+            Band("best_server", "Best server", labels=tuple(s.name for s in sites)),
+        ]
+        self.bands += [Band("sites_heard", "Sites heard")] * self.is_counted
+
+        piece = study.pieces[study.keys[0]]
+        self.dem = dem
+        self.settings = {"sites": str(len(sites)), "radius_m": f"{piece.sweep.radius_m:g}"}
+        self.settings |= shared_settings(dem, piece.sweep, study.grid)
+        self.settings |= transmitter.budget.receiver.settings if transmitter else {}
+        if study.failures:
+            self.settings["failed_sites"] = ", ".join(study.failed_sites)
+        self._stride = -(-max(study.grid.shape) // _OVERVIEW_SIDE)
+        shape = (-(-size // self._stride) for size in study.grid.shape)
+        self._overview = np.full((len(self.bands), *shape), np.nan, np.float32)
+        self._counts = np.zeros((2, study.grid.shape[0]))  # by row: pixels mapped, and covered
+        self._notes: dict[str, tuple[str, ...]] = {}
+
+    def windows(self) -> Iterator[Window]:
+        grid, stride, numbers = self.study.grid, self._stride, dict[str, list[int]]()
+        for number, key in enumerate(self.study.keys):
+            if key not in self.study.failures:
+                numbers.setdefault(key, []).append(number)
+        self._counts[:] = 0
+        for top, left in product(*(range(0, size, _WINDOW) for size in grid.shape)):
+            shape = min(_WINDOW, grid.shape[0] - top), min(_WINDOW, grid.shape[1] - left)
+            values = self._best(
+                Grid(grid.whole, grid.first_row + top, grid.first_column + left, shape), numbers
+            )
+            rows, columns = slice(top, top + shape[0]), slice(left, left + shape[1])
+            self._counts[:, rows] += np.isfinite(values[0]).sum(1), (values[2] > 0).sum(1)
+            few = values[: len(self.bands), -top % stride :: stride, -left % stride :: stride]
+            self._overview[:, -(-top // stride) :, -(-left // stride) :][
+                :, : few.shape[1], : few.shape[2]
+            ] = few
+            yield rows, columns, list(values[: len(self.bands)])
+
+    def _best(self, window: Grid, numbers: dict[str, list[int]]) -> Array:
+        """The signal, the server's number from 1, and how many are heard."""
+        values, merits = (
+            np.full((3, *window.shape), np.nan, np.float32),
+            np.full(window.shape, -np.inf, np.float32),
+        )
+        for key, own in numbers.items():
+            grid = self.study.pieces[key].grid
+            if not (overlap := window.overlap(grid)):
+                continue
+            if (solved := self.study.store.load(key, grid)) is None:
+                raise ValueError(f"{self.study.store.folder} changed during the run: run it again")
+            self._notes[self.study.sites[own[0]].name] = solved.notes
+            (signal, server, heard), merit = values[:, *overlap[0]], merits[overlap[0]]
+            for number in own:
+                site = self.study.sites[number]
+                shown = loss_db = aimed_loss_db(site.transmitter, site.position, solved, overlap[1])
+                np.copyto(heard, 0, where=np.isnan(heard) & np.isfinite(loss_db))
+                rank = -loss_db
+                if site.transmitter:
+                    budget = site.transmitter.budget
+                    rank = shown = signal_values(budget, site.frequency_hz, self.as_field, loss_db)
+                    if budget.receiver.sensitivity_dbm is not None:
+                        heard += budget.received_dbm(loss_db) >= budget.receiver.sensitivity_dbm
+                is_best = rank > merit
+                merit[is_best], signal[is_best], server[is_best] = (
+                    rank[is_best],
+                    shown[is_best],
+                    number + 1,
+                )
+        return values
+
+    def overview(self) -> Layers:
+        stride, (a, b, c, d, e, f) = self._stride, self.study.grid.lattice.transform[:6]
+        back = (stride - 1) / 2  # so that each coarse pixel is centred on the one that it shows
+        scaled = Affine(
+            a * stride, b * stride, c - back * (a + b), d * stride, e * stride, f - back * (d + e)
+        )
+        shape = self._overview.shape
+        grid = Grid(replace(self.study.grid.whole, transform=scaled), 0, 0, (shape[1], shape[2]))
+        sites, bands = self.study.sites, dict(zip(self.bands, self._overview, strict=True))
+        masts = {site.position: (site.name, site.position) for site in reversed(sites)}
+        failed = f", of which {len(self.study.failed_sites)} failed" if self.study.failures else ""
+        title = f"{len(sites)} sites{failed}, receiver at {self.settings['rx_height_m']} m"
+        return Layers(grid, bands, list(masts.values()), self.settings, title, self.dem)
+
+    def areas_km2(self) -> dict[str, float]:
+        names = ["area_km2", "covered_km2"][: 1 + self.is_counted]
+        return {
+            name: self.study.grid.area_m2(row) / 1e6
+            for name, row in zip(names, self._counts, strict=False)
+        }
+
+    def remarks(self) -> list[str]:
+        """The sites' notes, each kind once."""
+        names: dict[str, list[str]] = {}
+        for name, notes in self._notes.items():
+            for note in notes:
+                names.setdefault(re.sub(r"[\d,]+ pixel\(s\)", "some pixels", note), []).append(name)
+        remarks = [
+            f"{note} ({own[0]}{f' and {len(own) - 1} more' * (len(own) > 1)})"
+            for note, own in names.items()
+        ]
+        return remarks + ["without --sensitivity, the sites heard are not counted"] * (
+            not self.is_counted
+        )

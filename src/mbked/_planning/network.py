@@ -1,0 +1,133 @@
+"""mbked.network: a map of many sites, saved as it is built."""
+
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from mbked._core.files import check_outputs
+from mbked._core.pace import Pace
+from mbked._ground.dem import Dem, Source
+from mbked._ground.land_cover import open_cover
+from mbked._planning.budget import Receiver
+from mbked._planning.executors import Workers
+from mbked._planning.mosaic import Mosaic
+from mbked._planning.site_map import Area, input_files
+from mbked._planning.sites import resolve_sites
+from mbked._planning.study import plan_study, solve_study
+from mbked._plots.geotiff import write_geotiff
+from mbked._plots.map_files import GEOTIFF_SUFFIXES, map_suffix, save_map
+from mbked._reader.sites.site_list import Settings, read_site_list
+
+KEPT_FOLDER = "mbked-kept"
+
+
+@dataclass(frozen=True)
+class Network:
+    """What a run did. A mast's sectors count once in `solved` and `reused`."""
+
+    solved: int
+    reused: int
+    failed: dict[str, str]
+    """The cause, by the site's name. The maps were saved without these."""
+    area_km2: float
+    covered_km2: float | None
+    notes: tuple[str, ...]
+
+
+def network(
+    dem: Dem,
+    sites: str | PathLike[str],
+    outputs: Iterable[str | PathLike[str]],
+    rx_height_m: float,
+    radius_m: float,
+    cover: Source = "open",
+    workers: Any = None,
+    *,
+    frequency_hz: float | None = None,
+    tx_height_m: float | None = None,
+    power_dbm: float | None = None,
+    rx_gain_dbi: float = 0.0,
+    losses_db: float = 0.0,
+    sensitivity_dbm: float | None = None,
+    resolution_m: float | None = None,
+    k_factor: float = 4 / 3,
+    keep: str | PathLike[str] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Network:
+    """Map the strongest signal, the best server and the number heard, for a file of sites.
+
+    `outputs` are named as for `Coverage.save`. `workers` is a number of threads or a
+    distributed.Client. The frequency, mast and power serve rows that give none. Each finished
+    site is kept in `keep`, by default a folder beside the first output, and is not solved again.
+    Bad input raises ValueError before any solving; a site that fails later gives a warning.
+    """
+    paths = [Path(path) for path in ([outputs] if isinstance(outputs, str | PathLike) else outputs)]
+    order = Order(
+        Path(sites),
+        Settings(tx_height_m, frequency_hz, power_dbm),
+        Receiver(rx_gain_dbi, losses_db, sensitivity_dbm),
+        rx_height_m,
+        k_factor,
+        Area(radius_m, resolution_m),
+        paths,
+        None if keep is None else Path(keep),
+    )
+    return map_network(dem, cover, order, workers, Pace(progress))
+
+
+@dataclass(frozen=True)
+class Order:
+    sites: Path
+    defaults: Settings
+    receiver: Receiver
+    rx_height_m: float
+    k_factor: float
+    area: Area
+    outputs: list[Path]
+    keep: Path | None
+    as_field: bool = False
+
+
+def map_network(dem: Dem, cover: Source, order: Order, workers: Any, pace: Pace) -> Network:
+    if not order.outputs:
+        raise ValueError("outputs must name at least one file")
+    geotiffs = [path for path in order.outputs if map_suffix(path) in GEOTIFF_SUFFIXES]
+    land, listed = open_cover(cover), read_site_list(order.sites)
+    sites = resolve_sites(listed, order.defaults, order.receiver)
+    if order.as_field and sites and not sites[0].transmitter:
+        raise ValueError("--field-strength needs --power")
+    patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
+    check_outputs(order.outputs, order.sites, *input_files(dem, land), *set(patterns))
+    folder = order.keep or order.outputs[0].parent / KEPT_FOLDER
+    study = plan_study(
+        dem, land, listed, sites, order.rx_height_m, order.k_factor, order.area, folder
+    )
+    solve_study(study, Workers(workers), pace)
+    for name, cause in study.failed_sites.items():
+        warnings.warn(f"site {name!r} failed, and is not on the map: {cause}", stacklevel=3)
+    if len(study.failures) == len(study.pieces):
+        raise ValueError("every site failed, so no map was saved")
+
+    mosaic = Mosaic(study, dem, order.as_field)
+    for path in geotiffs:
+        write_geotiff(path, study.grid, mosaic.bands, mosaic.settings, mosaic.windows())
+    if not geotiffs:
+        deque(mosaic.windows(), maxlen=0)
+    for path in order.outputs:
+        if path not in geotiffs:
+            save_map(mosaic.overview(), path)
+    areas_km2, solved = mosaic.areas_km2(), len(study.wanted) - len(study.failures)
+    notes = (*listed.notes, *mosaic.remarks())
+    reused = len(study.pieces) - len(study.wanted)
+    return Network(
+        solved,
+        reused,
+        study.failed_sites,
+        areas_km2["area_km2"],
+        areas_km2.get("covered_km2"),
+        notes,
+    )

@@ -1,0 +1,110 @@
+"""Every pair of a list of sites, as links."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from mbked._core.globe import wgs84
+from mbked._core.link import check_link
+from mbked._core.pace import Pace
+from mbked._ground.dem import Dem
+from mbked._ground.land_cover import Cover
+from mbked._planning.executors import Workers
+from mbked._planning.sites import Site
+from mbked._prediction.link import Prediction, predict_link
+from mbked._prediction.scatter import link_departures_deg
+
+MAX_SITES = 500
+_LINK_S, _KILOMETRE_S = 0.01, 0.002  # at 1 GHz
+_ONE_MAST_M = 1.0
+_PREDICTED = ("line_of_sight", "fresnel_clearance", "loss_db", "basic_loss_db", "spread_db")
+COLUMNS = (
+    "from",
+    "to",
+    "distance_m",
+    "bearing_deg",
+    "frequency_hz",
+    *_PREDICTED,
+    "received_power_dbm",
+    "margin_db",
+    "note",
+)
+
+
+@dataclass(frozen=True)
+class _Link:
+    prediction: Prediction
+    departures_deg: tuple[float, float]  # at the first site, and at the second
+
+
+Row = dict[str, object]
+
+
+def pair_rows(
+    dem: Dem, cover: Cover, sites: list[Site], k_factor: float, own_rx_gain: bool, pace: Pace
+) -> Iterator[Row]:
+    """Two for each pair, one each way. A pair that cannot be solved says why in its `note`."""
+    if not 2 <= len(sites) <= MAX_SITES:
+        raise ValueError(f"pairs need from 2 to {MAX_SITES} sites, but there are {len(sites)}")
+    pairs, seconds = [], 0.0
+    tasks: dict[tuple[object, ...], Callable[[], _Link]] = {}
+    for a, b in combinations(sites, 2):
+        *bearings_deg, length_m = wgs84().inv(*a.position[::-1], *b.position[::-1])
+        for end, site in enumerate((a, b) if length_m >= _ONE_MAST_M else ()):
+            key = a.position, a.mast_m, b.position, b.mast_m, site.frequency_hz
+            if key not in tasks:  # the loss is the same both ways, and for every sector
+                tasks[key] = partial(_solve, dem, cover, a, b, site.frequency_hz, k_factor)
+                seconds += _LINK_S + _KILOMETRE_S * length_m / 1000 * max(
+                    site.frequency_hz / 1e9, 0.5
+                )
+            pairs.append((key, (a, b), end, np.mod(bearings_deg, 360).tolist(), length_m))
+
+    pace.expect(seconds, "Fewer sites would shorten it")
+    report, paths = pace.stage(seconds), {}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for solved, path in Workers(1).results(tasks):
+            paths[solved] = path
+            report(len(paths) / len(tasks))
+    if caught:
+        warnings.warn(
+            f"{len(caught)} warning(s) about the pairs, such as: {caught[0].message}", stacklevel=2
+        )
+
+    for key, both, end, bearings_deg, length_m in pairs:
+        source, target, path = both[end], both[1 - end], paths[key]
+        row: Row = {"from": source.name, "to": target.name, "distance_m": length_m}
+        row |= {"bearing_deg": bearings_deg[end], "frequency_hz": source.frequency_hz}
+        if isinstance(path, BaseException):
+            yield row | {"note": str(path)}
+            continue
+        row |= {name: getattr(path.prediction, name) for name in _PREDICTED}
+        if source.transmitter and target.transmitter:
+            budget, loss_db = source.transmitter.budget, path.prediction.basic_loss_db
+            loss_db += float(
+                source.transmitter.attenuation_db(bearings_deg[end], path.departures_deg[end])
+            )
+            if own_rx_gain:
+                toward = bearings_deg[1 - end], path.departures_deg[1 - end]
+                loss_db += (
+                    float(target.transmitter.attenuation_db(*toward))
+                    - target.transmitter.budget.tx_gain_dbi
+                )
+            row["received_power_dbm"] = received_dbm = budget.received_dbm(loss_db)
+            if budget.receiver.sensitivity_dbm is not None:
+                row["margin_db"] = received_dbm - budget.receiver.sensitivity_dbm
+        yield row
+
+
+def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_factor: float) -> _Link:
+    profile = dem.profile(a.position, b.position)
+    classes = cover.along(a.position, wgs84().inv(*a.position[::-1], *b.position[::-1])[0], profile)
+    link = check_link(
+        profile.distances_m, profile.ground_m, frequency_hz, a.mast_m, b.mast_m, k_factor, False
+    )
+    out_deg, back_deg = (float(link_departures_deg(way)[-1]) for way in (link, link.reversed()))
+    prediction = replace(predict_link(link, classes, None), along_path_db=np.empty(0))
+    return _Link(prediction, (out_deg, back_deg))

@@ -1,0 +1,45 @@
+"""A map of loss as a map of signal."""
+
+import numpy as np
+
+from mbked._core.geometry import Array
+from mbked._core.globe import Position
+from mbked._planning.budget import Budget
+from mbked._planning.site_map import SiteMap
+from mbked._planning.sites import Transmitter
+from mbked._plots.layers import Band
+
+
+def aimed_loss_db(
+    transmitter: Transmitter | None, site: Position, solved: SiteMap, part: tuple[slice, slice]
+) -> Array:
+    """On part of a site's map: the basic loss, and what the pattern takes off the peak gain."""
+    if not (transmitter and transmitter.antenna):
+        return np.asarray(solved.basic_loss_db[part])
+    loss_db = solved.basic_loss_db[part].copy()
+    for strip in solved.grid.strips():
+        rows = slice(max(strip.start, part[0].start), min(strip.stop, part[0].stop))
+        if rows.start < rows.stop:
+            bearings_deg = np.angle(solved.grid.offsets_m(site, rows)[:, part[1]], deg=True)
+            own = slice(rows.start - part[0].start, rows.stop - part[0].start)
+            loss_db[own] += transmitter.attenuation_db(
+                bearings_deg, solved.departures_deg[rows, part[1]]
+            )
+    return np.asarray(loss_db)
+
+
+def signal_values(
+    budget: Budget, frequency_hz: float, as_field: bool, basic_loss_db: Array
+) -> Array:
+    if as_field:
+        return budget.field_dbuv_m(basic_loss_db, frequency_hz)
+    return budget.received_dbm(basic_loss_db)
+
+
+def signal_band(budget: Budget, frequency_hz: float, as_field: bool) -> Band:
+    threshold = budget.receiver.sensitivity_dbm
+    if not as_field:
+        return Band("received_power_dbm", "Received power", "dBm", threshold)
+    if threshold is not None:
+        threshold += budget.field_dbuv_m(0.0, frequency_hz) - budget.received_dbm(0.0)
+    return Band("field_strength_dbuv_m", "Field strength", "dBµV/m", threshold)

@@ -1,0 +1,186 @@
+"""One site's map: checked, swept, and read off at each pixel."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mbked._core.files import printable
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.globe import DEGREE_M, Position, radial_points
+from mbked._core.inputs import finite_number
+from mbked._core.link import EARTH_RADIUS_M, check_link
+from mbked._core.pace import Pace
+from mbked._ground.dem import (
+    Dem,
+    Heights,
+    check_position,
+)
+from mbked._ground.grid import Grid, grid_around, map_lattice
+from mbked._ground.land_cover import Cover
+from mbked._ground.lattice import Lattice
+from mbked._planning.sweep import Sweep
+from mbked._plots.layers import BASIC_LOSS, Layers
+from mbked._prediction.fitted import MEASURED_M
+from mbked._prediction.link import warn_if_unmeasured
+from mbked._prediction.screens import SPAN_M, Radio
+
+MAX_RADIUS_M, MAX_PIXELS, MAX_LATITUDE = 300e3, 25_000_000, 85
+_FINEST_SPACING_M, _SPACING_PIXELS = 70.0, 1.7  # of radials, at the rim, on ordinary hills
+_NAMED_RASTERS = 20
+_CHECKED_RADIALS, _CHECKED_POINTS = 720, 60
+
+
+@dataclass(frozen=True)
+class SiteMap:
+    grid: Grid
+    basic_loss_db: Array
+    departures_deg: Array  # the elevation at which the wave leaves for each pixel
+    notes: tuple[str, ...]
+
+
+def check_radio(
+    frequency_hz: float, tx_height_m: float, rx_height_m: float, k_factor: float
+) -> Radio:
+    link = check_link([0, 1], [0, 0], frequency_hz, tx_height_m, rx_height_m, k_factor, False)
+    return Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
+
+
+@dataclass(frozen=True)
+class Area:
+    radius_m: float
+    resolution_m: float | None  # None for the elevation model's
+
+    def __post_init__(self) -> None:
+        if not 0 < finite_number("radius_m", self.radius_m) <= MAX_RADIUS_M:
+            raise ValueError(
+                f"radius_m must be positive and at most {MAX_RADIUS_M / 1000:g} km, but is "
+                f"{self.radius_m / 1000:g} km: change --radius"
+            )
+        resolution_m = self.radius_m if self.resolution_m is None else self.resolution_m
+        if not 0 < finite_number("resolution_m", resolution_m) <= self.radius_m:
+            raise ValueError(
+                f"resolution_m must be positive and within the radius, but is {resolution_m:g}"
+            )
+
+
+def plan_map(
+    dem: Dem, cover: Cover, site: Position, radio: Radio, area: Area
+) -> tuple[Sweep, Grid]:
+    """Every refusal is made here, before any solving."""
+    sweep, grid = place_map(dem, cover, check_position(dem, "site", site), radio, area)
+    sweep.require_affordable()
+    warn_of(sweep)
+    return sweep, grid
+
+
+def warn_of(sweep: Sweep) -> None:
+    warn_if_unmeasured(sweep.radio.frequency_hz, max(sweep.radius_m, MEASURED_M[0]), stacklevel=5)
+
+
+def place_map(
+    dem: Dem,
+    cover: Cover,
+    site: Position,
+    radio: Radio,
+    area: Area,
+    lattice: Lattice | None = None,
+    near_column: float | None = None,
+) -> tuple[Sweep, Grid]:
+    """`lattice` and `near_column` put the map on a grid that other sites share."""
+    radius_m = float(area.radius_m)
+    if abs(site[0]) + radius_m / DEGREE_M > MAX_LATITUDE:
+        raise ValueError(f"a map must stay within {MAX_LATITUDE} degrees of latitude")
+    grid = grid_around(
+        lattice or map_lattice(dem, site, area.resolution_m), site, radius_m, near_column
+    )
+    if grid.pixels > MAX_PIXELS:
+        squares = grid.pixels / MAX_PIXELS / np.cos(np.radians(site[0]))
+        least_m = np.ceil(1.01 * grid.whole.pixel_m(site) * np.sqrt(squares))
+        raise ValueError(
+            f"the map would have {grid.pixels:,} pixels, past the limit of {MAX_PIXELS:,}: use a "
+            f"smaller --radius, or --resolution {least_m:g}m"
+        )
+    bearings = np.arange(_CHECKED_RADIALS) * 360 / _CHECKED_RADIALS
+    checked = radial_points(site, bearings, np.linspace(0, radius_m, _CHECKED_POINTS))
+    dem.require_covered(*checked)
+    if np.isnan(dem.sample(*np.array([site]).T).values_m).any():
+        raise ValueError("the site lies in a large void of the elevation model")
+
+    # Screens stand a span apart, so a finer map gains little from closer radials.
+    pixel_m = grid.whole.pixel_m(site)
+    spacing_m = max(_SPACING_PIXELS * min(pixel_m, np.sqrt(pixel_m * SPAN_M)), _FINEST_SPACING_M)
+    cover = cover.recognised(*(values[::8, ::2] for values in checked))
+    near = dem.near(*checked)
+    sweep = Sweep(
+        near, cover, site, radio, radius_m, spacing_m, dem.raster_at(site).lattice.pixel_m(site)
+    )
+    return sweep, grid
+
+
+def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
+    polar = sweep.run(workers, pace)
+    wavenumber = WAVENUMBER_PER_HZ * sweep.radio.frequency_hz
+    basic_db, departures_deg = np.full((2, *grid.shape), np.nan, np.float32)
+    heights = [np.zeros(grid.shape, kind) for kind in (np.float32, bool, bool, bool)]
+
+    def fill(rows: slice) -> int:
+        offsets_m = grid.offsets_m(sweep.site, rows)
+        inside = np.abs(offsets_m) <= sweep.radius_m
+        if not inside.any():
+            return 0
+        ranges_m = np.abs(offsets_m[inside])
+        loss_db, slopes = polar.at(np.angle(offsets_m[inside]), ranges_m)
+        latitudes, longitudes = grid.positions(rows)
+        own = sweep.dem.sample(latitudes[inside], longitudes[inside])
+        for kept, values in zip(heights, own, strict=True):
+            kept[rows][inside] = values
+        # No receiver is nearer to the antenna than a wavelength or so.
+        loss_db += 20 * np.log10(np.maximum(2 * wavenumber * ranges_m, 4 * np.pi))
+        basic_db[rows][inside] = np.where(np.isnan(own.values_m), np.nan, loss_db)
+        # Within the first span, the slope to the receiver changes too fast to interpolate.
+        drop_m = sweep.radio.rx_height_m - sweep.radio.tx_height_m
+        slopes += drop_m * np.maximum(1 / np.maximum(ranges_m, 1e-3) - 1 / sweep.span_m, 0)
+        departures_deg[rows][inside] = np.degrees(np.arctan(slopes))
+        return int(np.isnan(basic_db[rows][inside]).sum())
+
+    with ThreadPoolExecutor(workers) as pool:
+        lost = sum(pool.map(fill, grid.strips()))
+    pace.finish()
+    notes = sweep.dem.remarks(Heights(*heights), "pixel")
+    if sweep.cover.name != "open" and sweep.cover.name != "forest":
+        notes += ("water and urban cover are not validated against measurements",)
+    if lost:
+        notes += (f"{lost:,} pixel(s) lie in or behind large voids, and have no answer",)
+    return SiteMap(grid, basic_db, departures_deg, notes)
+
+
+def input_files(dem: Dem, cover: Cover) -> tuple[Path, ...]:
+    return (*dem.files(), *(raster.path for raster in cover.rasters))
+
+
+def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap) -> Layers:
+    radio, place = sweep.radio, "{:.6f},{:.6f}".format(*sweep.site)
+    settings = {
+        "site": place,
+        "frequency_hz": f"{radio.frequency_hz:.12g}",
+        "tx_height_m": f"{radio.tx_height_m:g}",
+        "radius_m": f"{sweep.radius_m:g}",
+    } | shared_settings(dem, sweep, solved.grid)
+    masts = f"masts {radio.tx_height_m:g} m and {radio.rx_height_m:g} m"
+    title = f"{radio.frequency_hz / 1e6:g} MHz from {place}, {masts}, {sweep.cover.name} cover"
+    bands = {BASIC_LOSS: solved.basic_loss_db}
+    return Layers(solved.grid, bands, [("Site", sweep.site)], settings, title, dem)
+
+
+def shared_settings(dem: Dem, sweep: Sweep, grid: Grid) -> dict[str, str]:
+    rasters = dem.rasters_near(*grid.lattice.positions(*np.array([[0, 0], grid.shape]).T))
+    names = list(dict.fromkeys(printable(raster.path.name) for raster in rasters))
+    return {
+        "rx_height_m": f"{sweep.radio.rx_height_m:g}",
+        "k_factor": f"{sweep.radio.radius_m / EARTH_RADIUS_M:.6g}",
+        "cover": sweep.cover.name,
+        "elevation_model": ", ".join(names[:_NAMED_RASTERS])
+        + ", ..." * (len(names) > _NAMED_RASTERS),
+    } | dem.settings

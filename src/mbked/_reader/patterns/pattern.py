@@ -1,0 +1,174 @@
+"""Antenna patterns: MSI Planet, Radio Mobile and SPLAT!."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mbked._core.geometry import Array
+from mbked._reader.tables.quantities import GAINS_DBI
+from mbked._reader.tables.text import decode, plain
+
+Cut = tuple[Array, Array]  # rising angles in degrees, and dB below the peak
+Lines = list[tuple[int, list[str]]]
+
+_MAX_BYTES = 2_000_000
+_NULL_DB = 80.0  # for a voltage of 0
+_ROUNDING_DB = 0.05
+_EVEN: Cut = (np.zeros(1), np.zeros(1))
+
+
+@dataclass(frozen=True)
+class Pattern:
+    files: tuple[Path, ...]
+    horizontal: Cut  # clockwise
+    vertical: Cut  # the front half, from -90 at the zenith to 90 straight down
+    gain_dbi: float | None = None
+    rotation_deg: float | None = None  # these three are SPLAT!'s
+    tilt_deg: float = 0.0
+    tilt_toward_deg: float = 0.0
+
+    @property
+    def name(self) -> str:
+        return self.files[0].name
+
+
+def read_pattern(path: Path) -> Pattern:
+    if path.suffix.lower() in (".az", ".el"):
+        return _splat(path)
+    lines = _lines(path)
+    try:
+        if any(words[0].upper() == "HORIZONTAL" for _, words in lines):
+            return _msi(path, lines)
+        if lines and all(len(words) == 1 for _, words in lines):
+            return _radio_mobile(path, lines)
+        raise ValueError(
+            "this is not an MSI Planet, Radio Mobile (.ant) or SPLAT! (.az, .el) pattern"
+        )
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _lines(path: Path) -> Lines:
+    if not path.is_file() or path.stat().st_size > _MAX_BYTES:
+        raise ValueError(f"{path} is missing, or too large to be an antenna pattern")
+    try:
+        numbered = enumerate(plain(decode(path.read_bytes())).splitlines(), start=1)
+    except ValueError:
+        raise ValueError(f"{path} is not text, so it is no antenna pattern") from None
+    split = (
+        (n, re.findall(r"[^\s;]+", line.replace(", ", " ").strip("\x1a"))) for n, line in numbered
+    )
+    return [(n, words) for n, words in split if words and not words[0].startswith("#")]
+
+
+def _numbers(lines: Lines, count: int) -> Array:
+    rows = []
+    for number, words in lines:
+        try:
+            rows.append([float(word.replace(",", ".")) for word in words])
+        except ValueError:
+            rows.append([])
+        if len(rows[-1]) != count or not np.isfinite(rows[-1]).all():
+            raise ValueError(
+                f"line {number} must hold {count} number(s), not {' '.join(words)[:40]!r}"
+            )
+    return np.array(rows).reshape(-1, count).T
+
+
+def _cut(angles_deg: Array, losses_db: Array, lowest_deg: float) -> Cut:
+    """In order, over the turn that starts at `lowest_deg`."""
+    if angles_deg.size < 2 or np.any(np.diff(angles_deg) <= 0) or np.ptp(angles_deg) > 360:
+        raise ValueError("a cut needs two or more angles, which rise through at most one turn")
+    turned_deg, firsts = np.unique((angles_deg - lowest_deg) % 360 + lowest_deg, return_index=True)
+    return turned_deg, losses_db[firsts]
+
+
+def _whole_turn(cut: Cut) -> Cut:
+    if np.diff(cut[0], append=cut[0][0] + 360).max() > 90:
+        raise ValueError("a cut leaves out more than 90 degrees, so the file may be cut short")
+    return cut
+
+
+def _front(cut: Cut) -> Cut:
+    is_front = np.abs(cut[0]) <= 90
+    return cut[0][is_front], cut[1][is_front]
+
+
+def _msi(path: Path, lines: Lines) -> Pattern:
+    starts = [n for n, (_, words) in enumerate(lines) if words[0][0].isalpha()]
+    fields, cuts = dict[str, str](), dict[str, Cut]()
+    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
+        number, (key, *rest) = lines[start]
+        if key.upper() in ("HORIZONTAL", "VERTICAL", "GAIN") and key.upper() in fields:
+            raise ValueError(
+                f"line {number}: a second {key}, so the file holds more than one pattern"
+            )
+        fields[key := key.upper()] = " ".join(rest)
+        if key in ("HORIZONTAL", "VERTICAL"):
+            angles_deg, losses_db = _numbers(lines[start + 1 : end], 2)
+            if rest and rest[0] != str(angles_deg.size):
+                raise ValueError(
+                    f"line {number} says {rest[0][:20]} values, but there are {angles_deg.size}"
+                )
+            if np.any(losses_db < -_ROUNDING_DB):
+                raise ValueError(
+                    f"the {key} cut has negative values, which could be gains or attenuations"
+                )
+            cuts[key] = _whole_turn(_cut(angles_deg, losses_db, 0 if key == "HORIZONTAL" else -180))
+    if "VERTICAL" not in cuts:
+        raise ValueError("there is no VERTICAL cut")
+    vertical = _front(cuts["VERTICAL"])
+    tilt = re.match(r"\d+", fields.get("ELECTRICAL_TILT") or fields.get("TILT", ""))
+    if tilt and int(tilt[0]) >= 2 and vertical[0][vertical[1] == vertical[1].min()].max() <= -2:
+        raise ValueError(
+            "it states a downtilt but peaks above the horizon, so its angles could run either way"
+        )
+    return Pattern((path,), cuts["HORIZONTAL"], vertical, _msi_gain_dbi(fields.get("GAIN")))
+
+
+def _msi_gain_dbi(text: str | None) -> float | None:
+    if not text:
+        return None
+    if not (match := re.fullmatch(r"([-+]?\d+(?:[.,]\d*)?) ?\(?(db[id]?)?\)?", text.lower())):
+        raise ValueError(f"the GAIN {text[:40]!r} is not a number of dBd or dBi")
+    return float(match[1].replace(",", ".")) + GAINS_DBI["dBi" if match[2] == "dbi" else "dBd"]
+
+
+def _radio_mobile(path: Path, lines: Lines) -> Pattern:
+    (gains_db,) = _numbers(lines, 1)
+    if gains_db.size not in (360, 540, 541, 720):
+        raise ValueError(
+            f"a Radio Mobile pattern has 360, 541 or 720 lines, but this has {gains_db.size}"
+        )
+    if gains_db.max() > _ROUNDING_DB:
+        raise ValueError("it has positive values, which could be gains or attenuations")
+    front_db = -gains_db[360:541]
+    vertical = (np.arange(front_db.size) - 90.0, front_db) if front_db.size else _EVEN
+    return Pattern((path,), (np.arange(360.0), -gains_db[:360]), vertical)
+
+
+def _splat(path: Path) -> Pattern:
+    """Either file may be named, and its twin is read too if it is there."""
+    twins = [path.with_suffix(s.upper() if path.suffix.isupper() else s) for s in (".az", ".el")]
+    files = tuple(twin for twin in twins if twin == path or twin.exists())
+    cuts, heads = [_EVEN, _EVEN], [[0.0], [0.0, 0.0]]
+    for file in files:
+        kind, lines = twins.index(file), _lines(file)
+        try:
+            heads[kind] = _numbers(lines[:1], kind + 1).ravel().tolist()
+            angles_deg, voltages = _numbers(lines[1:], 2)
+            if np.any((voltages < 0) | (voltages > 1.001)) or not voltages.any():
+                raise ValueError("its values must be voltages from 0 to 1, and not dB or percent")
+            cut = _cut(
+                angles_deg,
+                -20 * np.log10(np.maximum(voltages, 10 ** (-_NULL_DB / 20))),
+                -180 * kind,
+            )
+            if kind and not -90 <= cut[0][0] < 0 < 89 <= cut[0][-1] <= 90:
+                raise ValueError("its angles must run from -10 above the horizon to 90 below")
+            cuts[kind] = cut if kind else _whole_turn(cut)
+        except ValueError as error:
+            raise ValueError(f"{file}: {error}") from None
+    return Pattern(files, cuts[0], cuts[1], None, heads[0][0], *heads[1])

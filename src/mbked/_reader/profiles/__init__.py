@@ -1,0 +1,1 @@
+"""From sheets to a terrain profile. Start reading at profile.py."""

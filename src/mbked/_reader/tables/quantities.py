@@ -1,0 +1,54 @@
+"""A number with its unit, in a flag or a cell."""
+
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from math import inf, isfinite, log10
+
+from mbked._reader.tables.units import METRES_PER_UNIT
+
+POWERS_DBM = {"W": 30.0, "mW": 0.0, "kW": 60.0, "dBm": 0.0, "dBW": 30.0}
+GAINS_DBI = {"dBi": 0.0, "dBd": 2.15}
+_EXPONENTS = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9, "THz": 12}
+
+
+def _split(flag: str, text: str, units: Collection[str], example: str) -> tuple[Decimal, str]:
+    if re.search(r"\d,\d", text):
+        raise ValueError(
+            f"{flag} {text!r} has a comma: write a decimal point and no thousands separator, "
+            f"as in {example}"
+        )
+    match = re.fullmatch(
+        r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*(\S+)\s*", text.lower()
+    )
+    spellings = {unit.lower(): unit for unit in units}
+    if not match or match[2] not in spellings:
+        raise ValueError(f"{flag} needs a unit ({', '.join(units)}), as in {example}, not {text!r}")
+    return Decimal(match[1]), spellings[match[2]]
+
+
+def _positive(flag: str, text: str, value: float) -> float:
+    if not 0 < value < inf:
+        raise ValueError(f"{flag} must be positive and finite, but is {text}")
+    return value
+
+
+def parse_frequency_hz(text: str, flag: str = "--frequency") -> float:
+    number, unit = _split(flag, text, _EXPONENTS, "98.2MHz")
+    return _positive(flag, text, float(number.scaleb(_EXPONENTS[unit])))
+
+
+def parse_length_m(flag: str, text: str) -> float:
+    number, unit = _split(flag, text, METRES_PER_UNIT, "30m")
+    return _positive(flag, text, float(number) * METRES_PER_UNIT[unit])
+
+
+def parse_decibels(flag: str, text: str, offsets_db: dict[str, float], example: str) -> float:
+    """`offsets_db` holds each unit's size; those that are not in dB are powers."""
+    if "MW" in text:
+        raise ValueError(f"{flag} {text!r} could be megawatts or milliwatts: write mW or kW")
+    number, unit = _split(flag, text, offsets_db, example)
+    value = float(number)
+    if not isfinite(value) or not (unit.startswith("dB") or value > 0):
+        raise ValueError(f"{flag} cannot be {text}")
+    return offsets_db[unit] + (value if unit.startswith("dB") else 10 * log10(value))

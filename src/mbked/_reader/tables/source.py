@@ -1,0 +1,61 @@
+"""Tell a file's format from its content, and turn it into sheets of cells."""
+
+import re
+from pathlib import Path
+
+from mbked._reader.tables.archive import MAX_BYTES, archive_sheets
+from mbked._reader.tables.services import json_sheets
+from mbked._reader.tables.text import Sheet, decode, text_sheet
+from mbked._reader.tables.tracks import xml_sheets
+
+_RASTER = "an elevation raster, not a profile"
+_SIGNATURES = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": "a compressed archive",
+    rb"II[*+]\x00|MM\x00[*+]": f"a TIFF or GeoTIFF, {_RASTER}",
+    rb"UHL1": f"DTED, {_RASTER}",
+    rb"(?i:\s*ncols\s)": f"an ESRI ASCII grid, {_RASTER}",
+    rb"CDF[\x01\x02\x05]|\x89HDF": "NetCDF or HDF5",
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
+    rb"\x00\x00\x27\x0a": "an ESRI shapefile",
+    rb"SQLite format": "a GeoPackage or another SQLite database",
+    rb"LASF": "a LAS or LAZ point cloud",
+    rb"PAR1": "a Parquet table",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"\x93NUMPY": "a NumPy array",
+    rb".{8}\.FIT": "a Garmin FIT file",
+    rb"AC10\d\d|\s*0\s+SECTION\s": "a CAD drawing (DWG or DXF)",
+    rb"\$G[A-Z](GGA|RMC|GSA|GSV),": "an NMEA log",
+}
+_SUFFIXES = {
+    ".hgt": f"an SRTM tile, {_RASTER}",
+    ".sdf": f"a SPLAT! data file, {_RASTER}",
+    ".dbf": "a dBASE table",
+}
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """One for each worksheet, track or line; text has one."""
+    content = _read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        return archive_sheets(content)
+    known = (name for mark, name in _SIGNATURES.items() if re.match(mark, content, re.DOTALL))
+    if name := next(known, _SUFFIXES.get(path.suffix.lower())):
+        raise ValueError(f"this is {name}, which is not read here: save it as CSV")
+    text = decode(content)
+    start = text[:1000].lstrip("\ufeff \t\r\n")
+    if re.match(r"<[?!]|<[\w:]+(\s+[\w:]+\s*=|>\s*<)", start):
+        return xml_sheets(text)
+    if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
+        return json_sheets(text)
+    return [text_sheet(text)]
+
+
+def _read_bytes(path: Path) -> bytes:
+    if path.stat().st_size <= MAX_BYTES:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)  # a pipe has no size
+        if len(content) <= MAX_BYTES:
+            return content
+    raise ValueError(f"the file is larger than {MAX_BYTES // 10**6} MB, which is the limit")
