@@ -11,7 +11,7 @@ from harness import Timing, heading, measure, memory, row, worst_error_db
 
 import mbked
 from mbked import approximations, reference
-from mbked._edges.native.compiler import compile_library, find_compiler
+from mbked._edges.native.compiler import compile_library, find_compilers
 from mbked._edges.paper import DISTANCES_M, FREQUENCY_HZ, paper_heights_m
 from mbked.generated import bridged_n5
 
@@ -28,7 +28,7 @@ def exact(*path, **options):
 def peak_flops() -> float:
     with TemporaryDirectory() as folder:
         source = (HERE / "peak.c").read_text()
-        library = ctypes.CDLL(str(compile_library(find_compiler(), source, Path(folder))))
+        library = ctypes.CDLL(str(compile_library(find_compilers()[0], source, Path(folder))))
     run = partial(library.multiply_adds, ctypes.c_long(10**6), ctypes.c_double(0.5))
     return 2 * 12 * library.lanes() * 1e6 / measure(run).seconds
 

@@ -1,6 +1,5 @@
 """Print a plan as one C99 file, in which every loop over lanes is a vector operation."""
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -10,7 +9,7 @@ from mbked.derive.elementary import Polynomial, erfcx_on_ray, unit_turn
 from mbked.derive.model import Definition
 from mbked.derive.moments import START_SERIES
 from mbked.derive.plan import COEFFICIENT, EdgePlan, Plan, SpanKind, SpanPlan
-from mbked.derive.rendering import LINE_LENGTH, render, wrap
+from mbked.derive.rendering import LINE_LENGTH, Filters, render, wrap
 
 _STACK_BYTES = 1_000_000  # large solvers take fewer paths at a time to stay within this
 _HOP_BYTES, _BEAM_BYTES = 208, 96
@@ -104,22 +103,24 @@ def _ray_stack_bytes(plan: Plan) -> int:
     return hops_and_beams + 16 * (rays.max_pairs + rays.max_entries + 5 * rays.max_powers)
 
 
+FILTERS: Filters = {
+    "expression": expression,
+    "complex": complex_expression,
+    "statement": _statement,
+    "statements": _statements,
+    "assigned": _assigned,
+    "needed_by": _needed_by,
+    "initialiser": _initialiser,
+    "horner": _horner,
+    "number": number,
+    "outward": _outward,
+    "back": _back,
+    "contraction": _contraction,
+    "rungs_used": _rungs_used,
+}
+
+
 def print_c(plan: Plan) -> str:
-    filters: dict[str, Callable[..., Any]] = {
-        "expression": expression,
-        "complex": complex_expression,
-        "statement": _statement,
-        "statements": _statements,
-        "assigned": _assigned,
-        "needed_by": _needed_by,
-        "initialiser": _initialiser,
-        "horner": _horner,
-        "number": number,
-        "outward": _outward,
-        "back": _back,
-        "contraction": _contraction,
-        "rungs_used": _rungs_used,
-    }
     table, routines = plan.table, [unit_turn(), erfcx_on_ray(plan.parameters.rotation)]
     start = [Polynomial(START_SERIES, table.start_series, real_argument=False)]
     lane_bytes = _stack_bytes_per_lane(plan)
@@ -129,7 +130,8 @@ def print_c(plan: Plan) -> str:
     at_the_end = sp.Tuple(*(step.value for step in plan.outcome.field)).free_symbols
     return render(
         "c",
-        filters,
+        FILTERS,
+        "c" if plan.spec.rays else "c/series",
         **plan.common_slots,
         lanes=lanes,
         carried=[

@@ -29,14 +29,14 @@ class Routine:
 
 
 @cache
-def unit_turn() -> Routine:
+def unit_turn(terms: int = 11) -> Routine:
     """exp(i angle), as the square of a Taylor series in half the angle, less whole turns."""
     turns, half_rad = sp.symbols("turns half_rad", real=True)
     name, z, parts, root = sp.symbols("cos_and_sinc z parts root")
     # One complex polynomial in x^2 gives cos(x) and sin(x) / x together.
     coefficients = [
         sp.cos.taylor_term(2 * n, z).subs(z, 1) + sp.I * sp.sin.taylor_term(2 * n + 1, z).subs(z, 1)
-        for n in reversed(range(11))
+        for n in reversed(range(terms))
     ]
     steps = [
         Definition(turns, ANGLE / (2 * sp.pi)),

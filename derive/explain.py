@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from mbked._core.spec import SolverSpec
+from mbked._core.spec import SolverSpec, Spec
 from mbked.derive import model, moments
 from mbked.derive.chain import Chain, factorise
 from mbked.derive.expansion import COUPLING, POWER
 from mbked.derive.parameters import Parameters, derive_parameters
+from mbked.derive.radial.basis import stretching
+from mbked.derive.radial.recursion import derive_recursion
 from mbked.derive.rays import Rays, derive_rays
 
 REPEATED_ERFC = sp.Function("I")
@@ -185,9 +187,54 @@ def _ray_steps(rays: Rays) -> Iterator[Step]:
     )
 
 
-def explain(spec: SolverSpec, latex: bool) -> str:
-    lines = []
-    for number, step in enumerate(steps(spec), start=1):
+def _radial_steps() -> Iterator[Step]:
+    found, named = derive_recursion(), sp.Symbol
+    yield Step(
+        "The Fresnel kernel of one span. The screens absorb, so G = 0. Distances are counted in "
+        "spans, and heights in the unit that makes k = 1.",
+        [(named("K"), model.whole_kernel()), *_defined(found.unit)],
+    )
+    yield Step(
+        "A hop joins two tops, and passes above all between. Multiply the heights above its ends "
+        "by `rotation`, call them x and u, and take out the plane wave of its slope. What is left "
+        "is a phase, and the turned kernel, which is real.",
+        [(named(name), getattr(found, name)) for name in ("rotation", "phase", "kernel")],
+    )
+    yield Step(
+        "The plane waves of two hops meet at a top, and leave this factor. Where the turn is "
+        "negative it would grow. By Babinet's principle that screen is then no screen, which is a "
+        "longer hop, less one that hangs downward, where the factor decays.",
+        [(named("turn"), found.turn), (named("factor"), found.factor)],
+    )
+    yield Step(
+        "Each hop holds an envelope in u. This is that of a hop from the source. Any other's is "
+        "the integral over x of factor * kernel * the envelopes that arrive at its start. A "
+        "receiver sums its hops at u = 0, and multiplies by the second, with the direct slope.",
+        [(named("source"), found.source), (named("over_free_space"), found.over_free_space)],
+    )
+    even, odd = found.waves
+    yield Step(
+        "An envelope is held as polynomials in `place`, times `density`, which are orthonormal. "
+        "The factor's table is its mean against each. The kernel is the integral of spectrum * "
+        "cos(mode (u - x)), so a hop's two matrices are sums over modes of each polynomial's "
+        "even and odd transforms.",
+        [
+            *_defined(stretching()),
+            (named("spectrum"), found.spectrum),
+            (named("even"), even),
+            (named("odd"), odd),
+        ],
+    )
+    yield Step(
+        "A top that lies `depth` below the taut hop adds this phase. The pruned setting fades out "
+        "its hop as that nears a limit.",
+        [(named("detour"), found.detour)],
+    )
+
+
+def explain(spec: Spec, latex: bool) -> str:
+    lines, all_steps = [], steps(spec) if isinstance(spec, SolverSpec) else _radial_steps()
+    for number, step in enumerate(all_steps, start=1):
         if latex:
             lines.append(f"{number}. " + step.text.replace("**2", "$^2$"))
             lines += [rf"\[ {sp.latex(a)} = {sp.latex(b)} \]" for a, b in step.equations]

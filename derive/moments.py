@@ -43,6 +43,9 @@ class MomentTable:
     basis: list[sp.Expr]
     step: sp.Expr  # the next rung in either direction, from `factor`, `rung` and `behind`
     rescale: sp.Expr  # what takes a downward ladder's lowest rungs to the known ones
+    top: int  # a descent starts from 1 here
+    climb: sp.Expr  # the plain recurrence: T at m + 1, from `here` and `below`
+    descent: sp.Expr  # and at m - 1, from `here` and `above`
 
 
 def _weight(u: sp.Symbol) -> sp.Expr:
@@ -152,6 +155,8 @@ def derive_moment_table(highest_moment: int, rotation: sp.Expr) -> MomentTable:
         *(solved(m, m + 1) for m in range(top - 1, top - 4, -1)),
     ]
     factor, rung, behind = sp.symbols("factor rung behind")
+    neighbours = sp.symbols("below here above")
+    plain = by_parts(M).subs(zip((T(M - 1), T(M), T(M + 1)), neighbours, strict=True))
     return MomentTable(
         lowest=lowest,
         seeds=seeds,
@@ -161,4 +166,7 @@ def derive_moment_table(highest_moment: int, rotation: sp.Expr) -> MomentTable:
         step=factor * rung - behind,
         # The boundary term leads the sum for large beta, where T_1 has lost digits.
         rescale=sum(sp.symbols("bottom0 bottom1")) / (rung + behind),
+        top=top,
+        climb=sp.solve(plain, neighbours[2])[0],
+        descent=sp.solve(plain, neighbours[0])[0],
     )

@@ -1,15 +1,15 @@
 """Print a plan as a NumPy module."""
 
-from collections.abc import Callable
+import re
 
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from mbked.derive.model import Definition
 from mbked.derive.plan import COEFFICIENT, EdgePlan, Plan, SpanPlan
-from mbked.derive.rendering import LINE_LENGTH, render, wrap
+from mbked.derive.rendering import LINE_LENGTH, Filters, render, wrap
 
-_CHUNK_ENTRIES = 600_000  # tables and matrices for one chunk of paths: about 10 MB
+_CHUNK_ENTRIES = 800_000  # of tables, for one chunk of paths: about 13 MB
 
 
 def number(value: sp.Expr) -> str:
@@ -36,6 +36,7 @@ class _Printer(StrPrinter):  # type: ignore[misc]
         name = type(call).__name__
         names = {"Abs": "abs", "Max": "np.fmax", "Min": "np.fmin", "polynomial": "_polynomial"}
         names |= {"exp": "np.exp", "log": "np.log", "erfcx": "erfcx"}
+        names |= {"cos": "np.cos", "sin": "np.sin", "asinh": "np.arcsinh"}
         arguments = [self._print(argument) for argument in call.args]
         while len(arguments) > 2:  # NumPy's take two at a time
             arguments[-2:] = [f"{names[name]}({', '.join(arguments[-2:])})"]
@@ -57,7 +58,7 @@ def _folded(value: sp.Expr) -> str:
 
 
 def _comment(term: sp.Expr) -> str:
-    lines = wrap(f"Coefficients of z**p in {term}", 2).splitlines()
+    lines = wrap(f"Coefficients of z**p in {term}, where they are not zero", 2).splitlines()
     return "\n".join(f"#{line[1:]}" for line in lines)
 
 
@@ -101,32 +102,43 @@ def _end_vector(edge: EdgePlan) -> str:
 
 
 def _weights(span: SpanPlan) -> str:
-    along_powers = {
-        span.alpha: sp.Symbol(f"{span.alpha}[..., None]"),
-        span.power: sp.Symbol(f"{span.kind.name}_POWERS"),
-    }
-    along_powers[COEFFICIENT] = sp.Symbol(f"{span.kind.name}_COEFFICIENTS")
-    return expression(span.weight.subs(along_powers))
+    """With its powers of alpha as a running product, which is far quicker than pow."""
+    _, varying = span.weight.coeff(COEFFICIENT).as_independent(span.power)
+    powers, name = span.kind.series.powers, span.kind.name
+    first = varying.subs(span.power, powers.start)
+    ratio = sp.powsimp(varying.subs(span.power, span.power + powers.step) / varying)
+    running = f"_running({span.alpha}, {expression(first)}, {expression(ratio)}, {len(powers)})"
+    weight = span.weight.subs(varying, sp.Symbol(running))
+    return expression(weight.subs(COEFFICIENT, sp.Symbol(f"{name}_COEFFICIENTS")))
+
+
+def _for_scalars(text: str) -> str:
+    text = text.replace("np.sqrt", "cmath.sqrt").replace("np.pi", "cmath.pi")
+    return re.sub(r"erfcx\(\w+\)", r"complex(\g<0>)", text)
+
+
+FILTERS: Filters = {
+    "in_place": _in_place,
+    "folded": _folded,
+    "comment": _comment,
+    "expression": expression,
+    "statements": _statements,
+    "assigned": _assigned,
+    "unpack": _unpack,
+    "number": number,
+    "moments": _moments,
+    "end_vector": _end_vector,
+    "weights": _weights,
+    "for_scalars": _for_scalars,
+}
 
 
 def print_numpy(plan: Plan) -> str:
-    filters: dict[str, Callable[..., str]] = {
-        "in_place": _in_place,
-        "folded": _folded,
-        "comment": _comment,
-        "expression": expression,
-        "statements": _statements,
-        "assigned": _assigned,
-        "unpack": _unpack,
-        "number": number,
-        "moments": _moments,
-        "end_vector": _end_vector,
-        "weights": _weights,
-    }
-    entries = 4 * len(plan.parities) * plan.rungs + sum(e.rows * e.columns for e in plan.edges)
+    entries = 4 * len(plan.parities) * plan.rungs
     return render(
         "numpy",
-        filters,
+        FILTERS,
+        "numpy",
         **plan.common_slots,
         chunk_paths=max(2, _CHUNK_ENTRIES // entries) if plan.spans else 8192,
         interleaves=any(len(edge.ladders) > 1 for edge in plan.edges),

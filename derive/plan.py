@@ -72,6 +72,7 @@ class Plan:
     def common_slots(self) -> dict[str, object]:
         return {
             "plan": self,
+            "with_rays": self.spec.rays and bool(self.spans),
             "tolerance_db": _TOLERANCE_DB,
             "tolerance": f"{(1 - 10 ** (-_TOLERANCE_DB / 20)) * (1 - 1e-4):.5g}",
             "reflections": [exact(g) for g in (0j, 0j, *self.spec.reflections, 0j)],

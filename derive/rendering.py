@@ -38,7 +38,11 @@ def _prefixed(number: int, prefix: str) -> str:
     return f"{prefix}{number}"
 
 
-def render(target: str, filters: dict[str, Callable[..., Any]], **slots: object) -> str:
+Filters = dict[str, Callable[..., Any]]
+
+
+def render(target: str, filters: Filters, folder: str, **slots: object) -> str:
+    """`folder` holds solver.jinja."""
     environment = Environment(
         loader=PackageLoader("mbked.templates", ""),
         undefined=StrictUndefined,
@@ -48,6 +52,7 @@ def render(target: str, filters: dict[str, Callable[..., Any]], **slots: object)
     )
     environment.filters.update(filters, wrap=wrap, prose=prose, listed=listed, prefixed=_prefixed)
     # The constants stand above the text that uses them, so they are filled in last.
-    text = environment.get_template(f"{target}/solver.jinja").render(constants=_CONSTANTS, **slots)
+    solver = environment.get_template(f"{folder}/solver.jinja")
+    text = solver.render(constants=_CONSTANTS, **slots)
     defined = environment.get_template(f"{target}/constants.jinja").render(used=constants_in(text))
     return text.replace(_CONSTANTS, defined.rstrip("\n"))

@@ -22,7 +22,9 @@ Operations for one path by the chain:
     31372 complex multiply-adds along the chain
 """
 
+import cmath
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -147,39 +149,39 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     # Outward: left_n is all that lies before span n, for each power on that span.
     left1 = table[0][..., :44]
-    weights1 = BRIDGE_COEFFICIENTS*alpha1[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights1 = BRIDGE_COEFFICIENTS*_running(alpha1, alpha1, alpha1**2, 44) + LEAST_WEIGHT
 
     edge2 = _hankel(table[1], 1, (44, 44), (1, 1))
     left2 = _contract(edge2.swapaxes(-1, -2), weights1*left1)
-    weights2 = BRIDGE_COEFFICIENTS*alpha2[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights2 = BRIDGE_COEFFICIENTS*_running(alpha2, alpha2, alpha2**2, 44) + LEAST_WEIGHT
 
     edge3 = _hankel(table[2], 1, (44, 44), (1, 1))
     left3 = _contract(edge3.swapaxes(-1, -2), weights2*left2)
-    weights3 = BRIDGE_COEFFICIENTS*alpha3[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights3 = BRIDGE_COEFFICIENTS*_running(alpha3, alpha3, alpha3**2, 44) + LEAST_WEIGHT
 
     edge4 = _hankel(table[3], 1, (44, 44), (1, 1))
     left4 = _contract(edge4.swapaxes(-1, -2), weights3*left3)
-    weights4 = BRIDGE_COEFFICIENTS*alpha4[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights4 = BRIDGE_COEFFICIENTS*_running(alpha4, alpha4, alpha4**2, 44) + LEAST_WEIGHT
 
     edge5 = _hankel(table[4], 1, (44, 44), (1, 1))
     left5 = _contract(edge5.swapaxes(-1, -2), weights4*left4)
-    weights5 = BRIDGE_COEFFICIENTS*alpha5[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights5 = BRIDGE_COEFFICIENTS*_running(alpha5, alpha5, alpha5**2, 44) + LEAST_WEIGHT
 
     edge6 = _hankel(table[5], 1, (44, 44), (1, 1))
     left6 = _contract(edge6.swapaxes(-1, -2), weights5*left5)
-    weights6 = BRIDGE_COEFFICIENTS*alpha6[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights6 = BRIDGE_COEFFICIENTS*_running(alpha6, alpha6, alpha6**2, 44) + LEAST_WEIGHT
 
     edge7 = _hankel(table[6], 1, (44, 44), (1, 1))
     left7 = _contract(edge7.swapaxes(-1, -2), weights6*left6)
-    weights7 = BRIDGE_COEFFICIENTS*alpha7[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights7 = BRIDGE_COEFFICIENTS*_running(alpha7, alpha7, alpha7**2, 44) + LEAST_WEIGHT
 
     edge8 = _hankel(table[7], 1, (44, 44), (1, 1))
     left8 = _contract(edge8.swapaxes(-1, -2), weights7*left7)
-    weights8 = BRIDGE_COEFFICIENTS*alpha8[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights8 = BRIDGE_COEFFICIENTS*_running(alpha8, alpha8, alpha8**2, 44) + LEAST_WEIGHT
 
     edge9 = _hankel(table[8], 1, (44, 44), (1, 1))
     left9 = _contract(edge9.swapaxes(-1, -2), weights8*left8)
-    weights9 = BRIDGE_COEFFICIENTS*alpha9[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights9 = BRIDGE_COEFFICIENTS*_running(alpha9, alpha9, alpha9**2, 44) + LEAST_WEIGHT
 
     # Back: right_n is span n's weight and all that lies after it.
     right9 = weights9*table[9][..., :44]
@@ -592,6 +594,11 @@ def _moment_table(arguments: Array) -> Array:
     A ladder holds m = parity + 2 rung. It is climbed where b < 0, and elsewhere descended from
     an asymptotic start and rescaled: the other direction would lose every digit.
     """
+    if arguments.ndim == 1 and arguments.size <= _SCALAR_LADDERS:
+        with suppress(ArithmeticError):  # where an array would hold an infinity
+            ladders = map(_ladder, arguments.tolist(), PARITIES.tolist())
+            rungs, rescales = map(np.array, zip(*ladders, strict=True))
+            return np.asarray(rungs*_RUNG_SCALES[:, 0]*rescales[:, None])
     b = arguments.ravel()
     odd = PARITIES.repeat(b.size // PARITIES.size)
     upward = b < 0
@@ -621,29 +628,68 @@ def _moment_table(arguments: Array) -> Array:
         factor -= behind
         behind, rung = rung, factor
 
-    table = walked[-2::-1].T.copy()
-    table[upward] = walked[1:].T[upward]
-    moments = table.reshape(PARITIES.size, -1, 88)
-    moments *= SCALES[PARITIES, None]
-    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung))[:, None]
+    table: Array = np.empty((PARITIES.size, b.size//PARITIES.size, 88), complex)
+    in_order = np.where(upward, walked[1:], walked[-2::-1])
+    np.multiply(in_order.T.reshape(table.shape), _RUNG_SCALES, out=table)
+    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung)).reshape(PARITIES.size, -1, 1)
     return table.reshape(*arguments.shape, -1)
 
 
-def _polynomial(coefficients: Array, argument: Array) -> Any:
-    powers = np.empty((coefficients.size, argument.size), complex)
-    powers[0], powers[1:] = 1, argument
-    return coefficients[::-1] @ np.multiply.accumulate(powers, out=powers)
+def _ladder(b: Any, odd: int) -> tuple[list[Any], Any]:
+    """One ladder's rungs and their common factor. For a few, Python's own numbers are quicker."""
+    beta = cmath.sqrt(2)*b*(1 + 1j)/2
+    t0 = complex(erfcx(beta))/2
+    t1 = -beta*t0 + 1/(2*cmath.sqrt(cmath.pi))
+    bottom0 = 1/(4*cmath.sqrt(cmath.pi)) if odd else beta/(2*cmath.sqrt(cmath.pi))
+    bottom1 = t1 if odd else t0
+    behind, rung = bottom0, bottom1
+    if not b < 0:
+        s = cmath.sqrt(1j*b**2 + 351)
+        t176 = s*_polynomial(START_SERIES, beta/s)
+        t174 = 2*beta/175 + 2*t176/175
+        t173 = beta*t174/87 + 1/87
+        t172 = 2*beta*t173/173 + 2*t174/173
+        behind = 1.2488550277713873e-132 if odd else 1.1135839239187268e-131*t174
+        rung = 1.2980594174398446e-130*t173 if odd else 2.5184292187985326e-129*t172
+    rungs, term = [behind, rung], 1j*b**2
+    for fixed, varying in _STEPS[odd] if b < 0 else reversed(_STEPS[odd]):
+        factor = fixed + varying*term
+        behind, rung = rung, -behind + factor*rung
+        rungs.append(rung)
+    return (rungs[1:], 1) if b < 0 else (rungs[-2::-1], (bottom0 + bottom1)/(behind + rung))
+
+
+def _polynomial(coefficients: list[complex], argument: Any) -> Any:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value*argument + coefficient
+    return value
+
+
+def _running(like: Any, first: Any, ratio: Any, count: int) -> Array:
+    """first, first ratio, and so on, along a new last axis."""
+    products = np.empty((count, *like.shape))
+    products[0], products[1:] = first, ratio
+    return np.multiply.accumulate(products, out=products).T
 
 
 def _hankel(moments: Array, offset: int, shape: tuple[int, int], steps: tuple[int, int]) -> Array:
-    """Entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]; copied, to suit BLAS."""
+    """A view, whose entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]."""
     size = moments.itemsize
     strides = (*moments.strides[:-1], steps[0]*size, steps[1]*size)
-    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides).copy()
+    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides)
 
 
 def _contract(matrix: Array, vector: Array) -> Any:
-    return (matrix @ vector[..., None])[..., 0]
+    """BLAS needs a copy of the view, so it is made a few paths at a time, within the cache."""
+    if vector.ndim == 1:
+        return matrix.copy().dot(vector)
+    step = _CACHED_ENTRIES//matrix[0].size + 1
+    products = np.empty((*matrix.shape[:-1], 1), complex)
+    for start in range(0, len(vector), step):
+        part = slice(start, start + step)
+        np.matmul(matrix[part].copy(), vector[part, :, None], out=products[part])
+    return products[..., 0]
 
 
 def _sums(terms: Array, blocks: Array) -> tuple[Any, Any]:
@@ -827,9 +873,9 @@ def _checked(
             f"distances_m and heights_m need length {EDGES + 2} on the last axis (N = {EDGES} "
             f"edges and two antennas), but have shapes {distances.shape} and {heights.shape}"
         )
-    rising = np.ones(distances.shape, bool)
-    rising[..., 1:] = distances[..., 1:] > distances[..., :-1]
-    _require(rising, "distances_m", distances, "increase")
+    rising = distances[..., 1:] > distances[..., :-1]
+    if np.count_nonzero(rising) < rising.size:
+        _require(np.insert(rising, 0, True, axis=-1), "distances_m", distances, "increase")
     _require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape
@@ -877,8 +923,10 @@ TABLE_ERROR = 2e-12  # relative, in the chain's moments
 TAIL_SAFETY = 6.0  # on the chain's geometric tail
 TIE = 2e-15  # slopes closer than this share, for each edge, are still tied
 UNDERFLOW = 1e-140  # the squares of smaller terms vanish
-_CHUNK_PATHS = 31
+_CHUNK_PATHS = 227
+_CACHED_ENTRIES = 24_000
 _CHOICE_PATHS, _RAY_PATHS, _RAY_PAIRS = 8192, 512, 60_000  # at a time, which bounds the memory
+_SCALAR_LADDERS = 12  # past this, arrays are quicker for one path too
 CHAIN_LOAD = 21.75  # past this, edges lie too deep for the chain
 TOLERANCE = 0.00011511  # TOLERANCE_DB, as a share of the field
 # A path that needs more than these is given up.
@@ -897,9 +945,8 @@ NUDGES = np.array([
 
 # Constants, rounded once from exact values.
 
-BRIDGE_POWERS = np.arange(1.0, 88, 2)
 BRIDGE_BLOCKS = _blocks(44, slice(40, 42), slice(42, 44))
-# Coefficients of z**p in (2*z)**p*(1 - (-1)**p)/factorial(p)
+# Coefficients of z**p in (2*z)**p*(1 - (-1)**p)/factorial(p), where they are not zero
 BRIDGE_COEFFICIENTS = np.array([
     4.0, 2.6666666666666665, 0.5333333333333333, 0.050793650793650794, 0.0028218694885361554,
     0.00010261343594676929, 2.631113742224853e-06, 5.011645223285435e-08, 7.370066504831522e-10,
@@ -918,14 +965,14 @@ PARITIES = np.array([
     1, 0, 0, 0, 0, 0, 0, 0, 0, 1,
 ])
 # T_(m+1) / (s T_m) at the top of the table, as a polynomial in beta / s.
-START_SERIES = np.array([
+START_SERIES: list[complex] = [
     -2.810193352798744e-15, 0.0, 2.3605624163509452e-14, -1.0813313588044017e-13,
     -8.803341315806707e-14, 7.785585783391693e-13, -4.779658660704034e-12, -2.436592248840686e-12,
     2.9558695519908853e-11, -2.8004999597330947e-10, -7.521305095224882e-11, 1.360241996168874e-09,
     -2.1575782163504286e-08, -2.632487889598172e-09, 7.796284424438671e-08, -2.533926089360328e-06,
     -1.0402297525173637e-07, 6.086301555681467e-06, -0.000712190019013677, -4.5654040008532235e-06,
     -0.4992877622945719, 0.5000010145825966,
-], complex)
+]
 # T_m over its rung, as [parity, rung].
 SCALES = np.array([
     [
@@ -1083,3 +1130,5 @@ FACTORS = np.array([
     ],
 ])
 BOTH_WAYS = np.concatenate([FACTORS[:, ::-1], FACTORS]).T.copy()
+_RUNG_SCALES = SCALES[PARITIES, None].astype(complex)
+_STEPS = FACTORS.reshape(2, 2, -1).swapaxes(1, 2).tolist()

@@ -22,7 +22,9 @@ Operations for one path by the chain:
      6412 complex multiply-adds along the chain
 """
 
+import cmath
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -111,23 +113,23 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     # Outward: left_n is all that lies before span n, for each power on that span.
     left1 = table[0][..., :28]
-    weights1 = BRIDGE_COEFFICIENTS*alpha1[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights1 = BRIDGE_COEFFICIENTS*_running(alpha1, alpha1, alpha1**2, 28) + LEAST_WEIGHT
 
     edge2 = _hankel(table[1], 1, (28, 28), (1, 1))
     left2 = _contract(edge2.swapaxes(-1, -2), weights1*left1)
-    weights2 = BRIDGE_COEFFICIENTS*alpha2[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights2 = BRIDGE_COEFFICIENTS*_running(alpha2, alpha2, alpha2**2, 28) + LEAST_WEIGHT
 
     edge3 = _hankel(table[2], 1, (28, 28), (1, 1))
     left3 = _contract(edge3.swapaxes(-1, -2), weights2*left2)
-    weights3 = BRIDGE_COEFFICIENTS*alpha3[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights3 = BRIDGE_COEFFICIENTS*_running(alpha3, alpha3, alpha3**2, 28) + LEAST_WEIGHT
 
     edge4 = _hankel(table[3], 1, (28, 28), (1, 1))
     left4 = _contract(edge4.swapaxes(-1, -2), weights3*left3)
-    weights4 = BRIDGE_COEFFICIENTS*alpha4[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights4 = BRIDGE_COEFFICIENTS*_running(alpha4, alpha4, alpha4**2, 28) + LEAST_WEIGHT
 
     edge5 = _hankel(table[4], 1, (28, 28), (1, 1))
     left5 = _contract(edge5.swapaxes(-1, -2), weights4*left4)
-    weights5 = BRIDGE_COEFFICIENTS*alpha5[..., None]**BRIDGE_POWERS + LEAST_WEIGHT
+    weights5 = BRIDGE_COEFFICIENTS*_running(alpha5, alpha5, alpha5**2, 28) + LEAST_WEIGHT
 
     # Back: right_n is span n's weight and all that lies after it.
     right5 = weights5*table[5][..., :28]
@@ -527,6 +529,11 @@ def _moment_table(arguments: Array) -> Array:
     A ladder holds m = parity + 2 rung. It is climbed where b < 0, and elsewhere descended from
     an asymptotic start and rescaled: the other direction would lose every digit.
     """
+    if arguments.ndim == 1 and arguments.size <= _SCALAR_LADDERS:
+        with suppress(ArithmeticError):  # where an array would hold an infinity
+            ladders = map(_ladder, arguments.tolist(), PARITIES.tolist())
+            rungs, rescales = map(np.array, zip(*ladders, strict=True))
+            return np.asarray(rungs*_RUNG_SCALES[:, 0]*rescales[:, None])
     b = arguments.ravel()
     odd = PARITIES.repeat(b.size // PARITIES.size)
     upward = b < 0
@@ -556,29 +563,68 @@ def _moment_table(arguments: Array) -> Array:
         factor -= behind
         behind, rung = rung, factor
 
-    table = walked[-2::-1].T.copy()
-    table[upward] = walked[1:].T[upward]
-    moments = table.reshape(PARITIES.size, -1, 56)
-    moments *= SCALES[PARITIES, None]
-    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung))[:, None]
+    table: Array = np.empty((PARITIES.size, b.size//PARITIES.size, 56), complex)
+    in_order = np.where(upward, walked[1:], walked[-2::-1])
+    np.multiply(in_order.T.reshape(table.shape), _RUNG_SCALES, out=table)
+    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung)).reshape(PARITIES.size, -1, 1)
     return table.reshape(*arguments.shape, -1)
 
 
-def _polynomial(coefficients: Array, argument: Array) -> Any:
-    powers = np.empty((coefficients.size, argument.size), complex)
-    powers[0], powers[1:] = 1, argument
-    return coefficients[::-1] @ np.multiply.accumulate(powers, out=powers)
+def _ladder(b: Any, odd: int) -> tuple[list[Any], Any]:
+    """One ladder's rungs and their common factor. For a few, Python's own numbers are quicker."""
+    beta = cmath.sqrt(2)*b*(1 + 1j)/2
+    t0 = complex(erfcx(beta))/2
+    t1 = -beta*t0 + 1/(2*cmath.sqrt(cmath.pi))
+    bottom0 = 1/(4*cmath.sqrt(cmath.pi)) if odd else beta/(2*cmath.sqrt(cmath.pi))
+    bottom1 = t1 if odd else t0
+    behind, rung = bottom0, bottom1
+    if not b < 0:
+        s = cmath.sqrt(1j*b**2 + 223)
+        t112 = s*_polynomial(START_SERIES, beta/s)
+        t110 = 2*beta/111 + 2*t112/111
+        t109 = beta*t110/55 + 1/55
+        t108 = 2*beta*t109/109 + 2*t110/109
+        behind = 1.8509922824031937e-73 if odd else 1.3123287335544663e-72*t110
+        rung = 1.214255177652701e-71*t109 if odd else 1.86680275049002e-70*t108
+    rungs, term = [behind, rung], 1j*b**2
+    for fixed, varying in _STEPS[odd] if b < 0 else reversed(_STEPS[odd]):
+        factor = fixed + varying*term
+        behind, rung = rung, -behind + factor*rung
+        rungs.append(rung)
+    return (rungs[1:], 1) if b < 0 else (rungs[-2::-1], (bottom0 + bottom1)/(behind + rung))
+
+
+def _polynomial(coefficients: list[complex], argument: Any) -> Any:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value*argument + coefficient
+    return value
+
+
+def _running(like: Any, first: Any, ratio: Any, count: int) -> Array:
+    """first, first ratio, and so on, along a new last axis."""
+    products = np.empty((count, *like.shape))
+    products[0], products[1:] = first, ratio
+    return np.multiply.accumulate(products, out=products).T
 
 
 def _hankel(moments: Array, offset: int, shape: tuple[int, int], steps: tuple[int, int]) -> Array:
-    """Entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]; copied, to suit BLAS."""
+    """A view, whose entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]."""
     size = moments.itemsize
     strides = (*moments.strides[:-1], steps[0]*size, steps[1]*size)
-    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides).copy()
+    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides)
 
 
 def _contract(matrix: Array, vector: Array) -> Any:
-    return (matrix @ vector[..., None])[..., 0]
+    """BLAS needs a copy of the view, so it is made a few paths at a time, within the cache."""
+    if vector.ndim == 1:
+        return matrix.copy().dot(vector)
+    step = _CACHED_ENTRIES//matrix[0].size + 1
+    products = np.empty((*matrix.shape[:-1], 1), complex)
+    for start in range(0, len(vector), step):
+        part = slice(start, start + step)
+        np.matmul(matrix[part].copy(), vector[part, :, None], out=products[part])
+    return products[..., 0]
 
 
 def _sums(terms: Array, blocks: Array) -> tuple[Any, Any]:
@@ -762,9 +808,9 @@ def _checked(
             f"distances_m and heights_m need length {EDGES + 2} on the last axis (N = {EDGES} "
             f"edges and two antennas), but have shapes {distances.shape} and {heights.shape}"
         )
-    rising = np.ones(distances.shape, bool)
-    rising[..., 1:] = distances[..., 1:] > distances[..., :-1]
-    _require(rising, "distances_m", distances, "increase")
+    rising = distances[..., 1:] > distances[..., :-1]
+    if np.count_nonzero(rising) < rising.size:
+        _require(np.insert(rising, 0, True, axis=-1), "distances_m", distances, "increase")
     _require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape
@@ -812,8 +858,10 @@ TABLE_ERROR = 2e-12  # relative, in the chain's moments
 TAIL_SAFETY = 6.0  # on the chain's geometric tail
 TIE = 2e-15  # slopes closer than this share, for each edge, are still tied
 UNDERFLOW = 1e-140  # the squares of smaller terms vanish
-_CHUNK_PATHS = 132
+_CHUNK_PATHS = 595
+_CACHED_ENTRIES = 24_000
 _CHOICE_PATHS, _RAY_PATHS, _RAY_PAIRS = 8192, 512, 60_000  # at a time, which bounds the memory
+_SCALAR_LADDERS = 12  # past this, arrays are quicker for one path too
 CHAIN_LOAD = 13.75  # past this, edges lie too deep for the chain
 TOLERANCE = 0.00011511  # TOLERANCE_DB, as a share of the field
 # A path that needs more than these is given up.
@@ -831,9 +879,8 @@ NUDGES = np.array([
 
 # Constants, rounded once from exact values.
 
-BRIDGE_POWERS = np.arange(1.0, 56, 2)
 BRIDGE_BLOCKS = _blocks(28, slice(24, 26), slice(26, 28))
-# Coefficients of z**p in (2*z)**p*(1 - (-1)**p)/factorial(p)
+# Coefficients of z**p in (2*z)**p*(1 - (-1)**p)/factorial(p), where they are not zero
 BRIDGE_COEFFICIENTS = np.array([
     4.0, 2.6666666666666665, 0.5333333333333333, 0.050793650793650794, 0.0028218694885361554,
     0.00010261343594676929, 2.631113742224853e-06, 5.011645223285435e-08, 7.370066504831522e-10,
@@ -848,14 +895,14 @@ PARITIES = np.array([
     1, 0, 0, 0, 0, 1,
 ])
 # T_(m+1) / (s T_m) at the top of the table, as a polynomial in beta / s.
-START_SERIES = np.array([
+START_SERIES: list[complex] = [
     -6.725924316324147e-14, 0.0, 5.649776425712284e-13, -1.6442669151630543e-12,
     -2.106994074337126e-12, 1.1838721789173991e-11, -4.3442369977336536e-11,
     -3.705069669801548e-11, 2.817339597748887e-10, -1.6796416924355594e-09, -7.230301355166447e-10,
     8.305605950167378e-09, -8.353886735319116e-08, -1.612729700632923e-08, 3.035346118063419e-07,
     -6.268241716291058e-06, -4.0541236626692034e-07, 1.5073697508996404e-05, -0.001120839615530074,
     -1.130943141718573e-05, -0.4988789744815003, 0.5000025135038134,
-], complex)
+]
 # T_m over its rung, as [parity, rung].
 SCALES = np.array([
     [
@@ -960,3 +1007,5 @@ FACTORS = np.array([
     ],
 ])
 BOTH_WAYS = np.concatenate([FACTORS[:, ::-1], FACTORS]).T.copy()
+_RUNG_SCALES = SCALES[PARITIES, None].astype(complex)
+_STEPS = FACTORS.reshape(2, 2, -1).swapaxes(1, 2).tolist()

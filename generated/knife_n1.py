@@ -141,9 +141,9 @@ def _checked(
             f"distances_m and heights_m need length {EDGES + 2} on the last axis (N = {EDGES} "
             f"edges and two antennas), but have shapes {distances.shape} and {heights.shape}"
         )
-    rising = np.ones(distances.shape, bool)
-    rising[..., 1:] = distances[..., 1:] > distances[..., :-1]
-    _require(rising, "distances_m", distances, "increase")
+    rising = distances[..., 1:] > distances[..., :-1]
+    if np.count_nonzero(rising) < rising.size:
+        _require(np.insert(rising, 0, True, axis=-1), "distances_m", distances, "increase")
     _require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape

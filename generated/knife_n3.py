@@ -22,7 +22,9 @@ Operations for one path by the chain:
      4704 complex multiply-adds along the chain
 """
 
+import cmath
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,11 +86,11 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     # Outward: left_n is all that lies before span n, for each power on that span.
     left1 = _interleave(table[0], table[1])[..., :48]
-    weights1 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha1[..., None]**OPEN_POWERS
+    weights1 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha1, 1, alpha1, 48)
 
     edge2 = _hankel(_interleave(table[2], table[3]), 0, (48, 48), (1, 1))
     left2 = _contract(edge2.swapaxes(-1, -2), weights1*left1)
-    weights2 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha2[..., None]**OPEN_POWERS
+    weights2 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha2, 1, alpha2, 48)
 
     # Back: right_n is span n's weight and all that lies after it.
     right2 = weights2*_interleave(table[4], table[5])[..., :48]
@@ -479,6 +481,11 @@ def _moment_table(arguments: Array) -> Array:
     A ladder holds m = parity + 2 rung. It is climbed where b < 0, and elsewhere descended from
     an asymptotic start and rescaled: the other direction would lose every digit.
     """
+    if arguments.ndim == 1 and arguments.size <= _SCALAR_LADDERS:
+        with suppress(ArithmeticError):  # where an array would hold an infinity
+            ladders = map(_ladder, arguments.tolist(), PARITIES.tolist())
+            rungs, rescales = map(np.array, zip(*ladders, strict=True))
+            return np.asarray(rungs*_RUNG_SCALES[:, 0]*rescales[:, None])
     b = arguments.ravel()
     odd = PARITIES.repeat(b.size // PARITIES.size)
     upward = b < 0
@@ -508,18 +515,49 @@ def _moment_table(arguments: Array) -> Array:
         factor -= behind
         behind, rung = rung, factor
 
-    table = walked[-2::-1].T.copy()
-    table[upward] = walked[1:].T[upward]
-    moments = table.reshape(PARITIES.size, -1, 48)
-    moments *= SCALES[PARITIES, None]
-    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung))[:, None]
+    table: Array = np.empty((PARITIES.size, b.size//PARITIES.size, 48), complex)
+    in_order = np.where(upward, walked[1:], walked[-2::-1])
+    np.multiply(in_order.T.reshape(table.shape), _RUNG_SCALES, out=table)
+    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung)).reshape(PARITIES.size, -1, 1)
     return table.reshape(*arguments.shape, -1)
 
 
-def _polynomial(coefficients: Array, argument: Array) -> Any:
-    powers = np.empty((coefficients.size, argument.size), complex)
-    powers[0], powers[1:] = 1, argument
-    return coefficients[::-1] @ np.multiply.accumulate(powers, out=powers)
+def _ladder(b: Any, odd: int) -> tuple[list[Any], Any]:
+    """One ladder's rungs and their common factor. For a few, Python's own numbers are quicker."""
+    beta = cmath.sqrt(2)*b*(1 + 1j)/2
+    t0 = complex(erfcx(beta))/2
+    t1 = -beta*t0 + 1/(2*cmath.sqrt(cmath.pi))
+    bottom0 = 1/(4*cmath.sqrt(cmath.pi)) if odd else beta/(2*cmath.sqrt(cmath.pi))
+    bottom1 = t1 if odd else t0
+    behind, rung = bottom0, bottom1
+    if not b < 0:
+        s = cmath.sqrt(1j*b**2 + 191)
+        t96 = s*_polynomial(START_SERIES, beta/s)
+        t94 = 2*beta/95 + 2*t96/95
+        t93 = beta*t94/47 + 1/47
+        t92 = 2*beta*t93/93 + 2*t94/93
+        behind = 8.74182031678554e-60 if odd else 5.729421885162683e-59*t94
+        rung = 4.896770693307877e-58*t93 if odd else 6.948383635206942e-57*t92
+    rungs, term = [behind, rung], 1j*b**2
+    for fixed, varying in _STEPS[odd] if b < 0 else reversed(_STEPS[odd]):
+        factor = fixed + varying*term
+        behind, rung = rung, -behind + factor*rung
+        rungs.append(rung)
+    return (rungs[1:], 1) if b < 0 else (rungs[-2::-1], (bottom0 + bottom1)/(behind + rung))
+
+
+def _polynomial(coefficients: list[complex], argument: Any) -> Any:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value*argument + coefficient
+    return value
+
+
+def _running(like: Any, first: Any, ratio: Any, count: int) -> Array:
+    """first, first ratio, and so on, along a new last axis."""
+    products = np.empty((count, *like.shape))
+    products[0], products[1:] = first, ratio
+    return np.multiply.accumulate(products, out=products).T
 
 
 def _interleave(even: Array, odd: Array) -> Array:
@@ -529,14 +567,22 @@ def _interleave(even: Array, odd: Array) -> Array:
 
 
 def _hankel(moments: Array, offset: int, shape: tuple[int, int], steps: tuple[int, int]) -> Array:
-    """Entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]; copied, to suit BLAS."""
+    """A view, whose entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]."""
     size = moments.itemsize
     strides = (*moments.strides[:-1], steps[0]*size, steps[1]*size)
-    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides).copy()
+    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides)
 
 
 def _contract(matrix: Array, vector: Array) -> Any:
-    return (matrix @ vector[..., None])[..., 0]
+    """BLAS needs a copy of the view, so it is made a few paths at a time, within the cache."""
+    if vector.ndim == 1:
+        return matrix.copy().dot(vector)
+    step = _CACHED_ENTRIES//matrix[0].size + 1
+    products = np.empty((*matrix.shape[:-1], 1), complex)
+    for start in range(0, len(vector), step):
+        part = slice(start, start + step)
+        np.matmul(matrix[part].copy(), vector[part, :, None], out=products[part])
+    return products[..., 0]
 
 
 def _sums(terms: Array, blocks: Array) -> tuple[Any, Any]:
@@ -720,9 +766,9 @@ def _checked(
             f"distances_m and heights_m need length {EDGES + 2} on the last axis (N = {EDGES} "
             f"edges and two antennas), but have shapes {distances.shape} and {heights.shape}"
         )
-    rising = np.ones(distances.shape, bool)
-    rising[..., 1:] = distances[..., 1:] > distances[..., :-1]
-    _require(rising, "distances_m", distances, "increase")
+    rising = distances[..., 1:] > distances[..., :-1]
+    if np.count_nonzero(rising) < rising.size:
+        _require(np.insert(rising, 0, True, axis=-1), "distances_m", distances, "increase")
     _require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape
@@ -769,8 +815,10 @@ TABLE_ERROR = 2e-12  # relative, in the chain's moments
 TAIL_SAFETY = 6.0  # on the chain's geometric tail
 TIE = 2e-15  # slopes closer than this share, for each edge, are still tied
 UNDERFLOW = 1e-140  # the squares of smaller terms vanish
-_CHUNK_PATHS = 168
+_CHUNK_PATHS = 694
+_CACHED_ENTRIES = 24_000
 _CHOICE_PATHS, _RAY_PATHS, _RAY_PAIRS = 8192, 512, 60_000  # at a time, which bounds the memory
+_SCALAR_LADDERS = 12  # past this, arrays are quicker for one path too
 CHAIN_LOAD = 11.75  # past this, edges lie too deep for the chain
 TOLERANCE = 0.00011511  # TOLERANCE_DB, as a share of the field
 # A path that needs more than these is given up.
@@ -787,9 +835,8 @@ NUDGES = np.array([
 
 # Constants, rounded once from exact values.
 
-OPEN_POWERS = np.arange(0.0, 48, 1)
 OPEN_BLOCKS = _blocks(48, slice(40, 44), slice(44, 48))
-# Coefficients of z**p in (2*z)**p/factorial(p)
+# Coefficients of z**p in (2*z)**p/factorial(p), where they are not zero
 OPEN_COEFFICIENTS = np.array([
     1.0, 2.0, 2.0, 1.3333333333333333, 0.6666666666666666, 0.26666666666666666,
     0.08888888888888889, 0.025396825396825397, 0.006349206349206349, 0.0014109347442680777,
@@ -809,14 +856,14 @@ PARITIES = np.array([
     0, 1, 0, 1, 0, 1,
 ])
 # T_(m+1) / (s T_m) at the top of the table, as a polynomial in beta / s.
-START_SERIES = np.array([
+START_SERIES: list[complex] = [
     -1.9890808980111376e-13, 0.0, 1.6708279543293556e-12, -4.16486849417018e-12,
     -6.231086566518328e-12, 2.99870531580253e-11, -9.063751585164169e-11, -9.384807171001033e-11,
     6.061649401925387e-10, -3.0766691397553247e-09, -1.5638698300432162e-09,
     1.5384347369134972e-08, -1.3237950835501362e-07, -2.9933069583330765e-08,
     4.826197586844136e-07, -8.536725458957361e-06, -6.450093424111827e-07, 2.0543700723331752e-05,
     -0.0013085239924955784, -1.5415499989572088e-05, -0.4986911801853108, 0.5000034262181424,
-], complex)
+]
 # T_m over its rung, as [parity, rung].
 SCALES = np.array([
     [
@@ -908,3 +955,5 @@ FACTORS = np.array([
     ],
 ])
 BOTH_WAYS = np.concatenate([FACTORS[:, ::-1], FACTORS]).T.copy()
+_RUNG_SCALES = SCALES[PARITIES, None].astype(complex)
+_STEPS = FACTORS.reshape(2, 2, -1).swapaxes(1, 2).tolist()

@@ -22,7 +22,9 @@ Operations for one path by the chain:
     62712 complex multiply-adds along the chain
 """
 
+import cmath
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -129,31 +131,31 @@ def _solve_rows(distances_m: Array, heights_m: Array, frequency_hz: Any) -> tupl
 
     # Outward: left_n is all that lies before span n, for each power on that span.
     left1 = _interleave(table[0], table[1])[..., :72]
-    weights1 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha1[..., None]**OPEN_POWERS
+    weights1 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha1, 1, alpha1, 72)
 
     edge2 = _hankel(_interleave(table[2], table[3]), 0, (72, 72), (1, 1))
     left2 = _contract(edge2.swapaxes(-1, -2), weights1*left1)
-    weights2 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha2[..., None]**OPEN_POWERS
+    weights2 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha2, 1, alpha2, 72)
 
     edge3 = _hankel(_interleave(table[4], table[5]), 0, (72, 72), (1, 1))
     left3 = _contract(edge3.swapaxes(-1, -2), weights2*left2)
-    weights3 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha3[..., None]**OPEN_POWERS
+    weights3 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha3, 1, alpha3, 72)
 
     edge4 = _hankel(_interleave(table[6], table[7]), 0, (72, 72), (1, 1))
     left4 = _contract(edge4.swapaxes(-1, -2), weights3*left3)
-    weights4 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha4[..., None]**OPEN_POWERS
+    weights4 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha4, 1, alpha4, 72)
 
     edge5 = _hankel(_interleave(table[8], table[9]), 0, (72, 72), (1, 1))
     left5 = _contract(edge5.swapaxes(-1, -2), weights4*left4)
-    weights5 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha5[..., None]**OPEN_POWERS
+    weights5 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha5, 1, alpha5, 72)
 
     edge6 = _hankel(_interleave(table[10], table[11]), 0, (72, 72), (1, 1))
     left6 = _contract(edge6.swapaxes(-1, -2), weights5*left5)
-    weights6 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha6[..., None]**OPEN_POWERS
+    weights6 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha6, 1, alpha6, 72)
 
     edge7 = _hankel(_interleave(table[12], table[13]), 0, (72, 72), (1, 1))
     left7 = _contract(edge7.swapaxes(-1, -2), weights6*left6)
-    weights7 = LEAST_WEIGHT + OPEN_COEFFICIENTS*alpha7[..., None]**OPEN_POWERS
+    weights7 = LEAST_WEIGHT + OPEN_COEFFICIENTS*_running(alpha7, 1, alpha7, 72)
 
     # Back: right_n is span n's weight and all that lies after it.
     right7 = weights7*_interleave(table[14], table[15])[..., :72]
@@ -559,6 +561,11 @@ def _moment_table(arguments: Array) -> Array:
     A ladder holds m = parity + 2 rung. It is climbed where b < 0, and elsewhere descended from
     an asymptotic start and rescaled: the other direction would lose every digit.
     """
+    if arguments.ndim == 1 and arguments.size <= _SCALAR_LADDERS:
+        with suppress(ArithmeticError):  # where an array would hold an infinity
+            ladders = map(_ladder, arguments.tolist(), PARITIES.tolist())
+            rungs, rescales = map(np.array, zip(*ladders, strict=True))
+            return np.asarray(rungs*_RUNG_SCALES[:, 0]*rescales[:, None])
     b = arguments.ravel()
     odd = PARITIES.repeat(b.size // PARITIES.size)
     upward = b < 0
@@ -588,18 +595,49 @@ def _moment_table(arguments: Array) -> Array:
         factor -= behind
         behind, rung = rung, factor
 
-    table = walked[-2::-1].T.copy()
-    table[upward] = walked[1:].T[upward]
-    moments = table.reshape(PARITIES.size, -1, 72)
-    moments *= SCALES[PARITIES, None]
-    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung))[:, None]
+    table: Array = np.empty((PARITIES.size, b.size//PARITIES.size, 72), complex)
+    in_order = np.where(upward, walked[1:], walked[-2::-1])
+    np.multiply(in_order.T.reshape(table.shape), _RUNG_SCALES, out=table)
+    table *= np.where(upward, 1, (bottom0 + bottom1)/(behind + rung)).reshape(PARITIES.size, -1, 1)
     return table.reshape(*arguments.shape, -1)
 
 
-def _polynomial(coefficients: Array, argument: Array) -> Any:
-    powers = np.empty((coefficients.size, argument.size), complex)
-    powers[0], powers[1:] = 1, argument
-    return coefficients[::-1] @ np.multiply.accumulate(powers, out=powers)
+def _ladder(b: Any, odd: int) -> tuple[list[Any], Any]:
+    """One ladder's rungs and their common factor. For a few, Python's own numbers are quicker."""
+    beta = cmath.sqrt(2)*b*(1 + 1j)/2
+    t0 = complex(erfcx(beta))/2
+    t1 = -beta*t0 + 1/(2*cmath.sqrt(cmath.pi))
+    bottom0 = 1/(4*cmath.sqrt(cmath.pi)) if odd else beta/(2*cmath.sqrt(cmath.pi))
+    bottom1 = t1 if odd else t0
+    behind, rung = bottom0, bottom1
+    if not b < 0:
+        s = cmath.sqrt(1j*b**2 + 287)
+        t144 = s*_polynomial(START_SERIES, beta/s)
+        t142 = 2*beta/143 + 2*t144/143
+        t141 = beta*t142/71 + 1/71
+        t140 = 2*beta*t141/141 + 2*t142/141
+        behind = 2.943161074382284e-102 if odd else 2.3708075583013574e-101*t142
+        rung = 2.49491790986969e-100*t141 if odd else 4.367099642085656e-99*t140
+    rungs, term = [behind, rung], 1j*b**2
+    for fixed, varying in _STEPS[odd] if b < 0 else reversed(_STEPS[odd]):
+        factor = fixed + varying*term
+        behind, rung = rung, -behind + factor*rung
+        rungs.append(rung)
+    return (rungs[1:], 1) if b < 0 else (rungs[-2::-1], (bottom0 + bottom1)/(behind + rung))
+
+
+def _polynomial(coefficients: list[complex], argument: Any) -> Any:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value*argument + coefficient
+    return value
+
+
+def _running(like: Any, first: Any, ratio: Any, count: int) -> Array:
+    """first, first ratio, and so on, along a new last axis."""
+    products = np.empty((count, *like.shape))
+    products[0], products[1:] = first, ratio
+    return np.multiply.accumulate(products, out=products).T
 
 
 def _interleave(even: Array, odd: Array) -> Array:
@@ -609,14 +647,22 @@ def _interleave(even: Array, odd: Array) -> Array:
 
 
 def _hankel(moments: Array, offset: int, shape: tuple[int, int], steps: tuple[int, int]) -> Array:
-    """Entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]; copied, to suit BLAS."""
+    """A view, whose entry (i, j) is moments[..., offset + i steps[0] + j steps[1]]."""
     size = moments.itemsize
     strides = (*moments.strides[:-1], steps[0]*size, steps[1]*size)
-    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides).copy()
+    return np.ndarray(moments.shape[:-1] + shape, complex, moments, offset*size, strides)
 
 
 def _contract(matrix: Array, vector: Array) -> Any:
-    return (matrix @ vector[..., None])[..., 0]
+    """BLAS needs a copy of the view, so it is made a few paths at a time, within the cache."""
+    if vector.ndim == 1:
+        return matrix.copy().dot(vector)
+    step = _CACHED_ENTRIES//matrix[0].size + 1
+    products = np.empty((*matrix.shape[:-1], 1), complex)
+    for start in range(0, len(vector), step):
+        part = slice(start, start + step)
+        np.matmul(matrix[part].copy(), vector[part, :, None], out=products[part])
+    return products[..., 0]
 
 
 def _sums(terms: Array, blocks: Array) -> tuple[Any, Any]:
@@ -800,9 +846,9 @@ def _checked(
             f"distances_m and heights_m need length {EDGES + 2} on the last axis (N = {EDGES} "
             f"edges and two antennas), but have shapes {distances.shape} and {heights.shape}"
         )
-    rising = np.ones(distances.shape, bool)
-    rising[..., 1:] = distances[..., 1:] > distances[..., :-1]
-    _require(rising, "distances_m", distances, "increase")
+    rising = distances[..., 1:] > distances[..., :-1]
+    if np.count_nonzero(rising) < rising.size:
+        _require(np.insert(rising, 0, True, axis=-1), "distances_m", distances, "increase")
     _require(frequency > 0, "frequency_hz", frequency, "be positive")
     try:
         shape = np.broadcast(distances[..., 0], heights[..., 0], frequency).shape
@@ -849,8 +895,10 @@ TABLE_ERROR = 2e-12  # relative, in the chain's moments
 TAIL_SAFETY = 6.0  # on the chain's geometric tail
 TIE = 2e-15  # slopes closer than this share, for each edge, are still tied
 UNDERFLOW = 1e-140  # the squares of smaller terms vanish
-_CHUNK_PATHS = 16
+_CHUNK_PATHS = 173
+_CACHED_ENTRIES = 24_000
 _CHOICE_PATHS, _RAY_PATHS, _RAY_PAIRS = 8192, 512, 60_000  # at a time, which bounds the memory
+_SCALAR_LADDERS = 12  # past this, arrays are quicker for one path too
 CHAIN_LOAD = 17.75  # past this, edges lie too deep for the chain
 TOLERANCE = 0.00011511  # TOLERANCE_DB, as a share of the field
 # A path that needs more than these is given up.
@@ -868,9 +916,8 @@ NUDGES = np.array([
 
 # Constants, rounded once from exact values.
 
-OPEN_POWERS = np.arange(0.0, 72, 1)
 OPEN_BLOCKS = _blocks(72, slice(64, 68), slice(68, 72))
-# Coefficients of z**p in (2*z)**p/factorial(p)
+# Coefficients of z**p in (2*z)**p/factorial(p), where they are not zero
 OPEN_COEFFICIENTS = np.array([
     1.0, 2.0, 2.0, 1.3333333333333333, 0.6666666666666666, 0.26666666666666666,
     0.08888888888888889, 0.025396825396825397, 0.006349206349206349, 0.0014109347442680777,
@@ -896,14 +943,14 @@ PARITIES = np.array([
     0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1,
 ])
 # T_(m+1) / (s T_m) at the top of the table, as a polynomial in beta / s.
-START_SERIES = np.array([
+START_SERIES: list[complex] = [
     -1.1500394553116583e-14, 0.0, 9.66033142461793e-14, -3.618346189821048e-13,
     -3.6026666427311913e-13, 2.6052092566711546e-12, -1.2817765625953309e-11,
     -8.153314160322034e-12, 8.051093591972101e-11, -6.217239144303049e-10, -2.0544697728173297e-10,
     3.037820662444435e-09, -3.937386875314931e-08, -5.885649245966657e-09, 1.4253877891430517e-07,
     -3.788134309015617e-06, -1.902500181468115e-07, 9.102433946769798e-06, -0.0008709691241769213,
     -6.828341641297879e-06, -0.4991289436526861, 0.500001517517466,
-], complex)
+]
 # T_m over its rung, as [parity, rung].
 SCALES = np.array([
     [
@@ -1035,3 +1082,5 @@ FACTORS = np.array([
     ],
 ])
 BOTH_WAYS = np.concatenate([FACTORS[:, ::-1], FACTORS]).T.copy()
+_RUNG_SCALES = SCALES[PARITIES, None].astype(complex)
+_STEPS = FACTORS.reshape(2, 2, -1).swapaxes(1, 2).tolist()

@@ -7,7 +7,7 @@ from hypothesis import settings
 from mbked import read_profile
 from mbked._cli.app import main
 from mbked._edges import planner
-from mbked._edges.native.compiler import CompilerError, find_compiler
+from mbked._edges.native.compiler import CompilerError, find_compilers
 from mbked._edges.native.kernels import load_kernel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -41,7 +41,7 @@ def numpy_unless_asked(monkeypatch):
 @pytest.fixture(scope="session")
 def compiler():
     try:
-        return find_compiler()
+        return find_compilers()[0]
     except CompilerError:
         pytest.skip("there is no C compiler")
 

@@ -15,6 +15,7 @@ class SolverSpec:
     edges: int
     reflections: tuple[complex, ...]  # one for each inner span, 0 where open
     order: int  # highest power kept on each span
+    rays: bool = True  # without them, it is the paper's series alone
 
     @property
     def name(self) -> str:
@@ -37,7 +38,18 @@ class SolverSpec:
                 words.append("--bridges " + "".join("1" if g else "0" for g in self.reflections))
             if used != {-1}:
                 words.append(f"--reflection={_number(used.pop())}")
-        return " ".join([*words, f"--order {self.order}"])
+        return " ".join([*words, f"--order {self.order}", *["--no-rays"] * (not self.rays)])
+
+
+@dataclass(frozen=True)
+class RadialSpec:
+    """The solver of every receiver on a radial, which has no choices."""
+
+    name: str = "radial"
+    command: str = "mbked codegen --radial"
+
+
+Spec = SolverSpec | RadialSpec
 
 
 def _number(value: complex) -> str:

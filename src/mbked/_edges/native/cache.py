@@ -16,7 +16,7 @@ from platformdirs import user_cache_path
 
 from mbked import derive, templates
 from mbked._core.files import write_atomically
-from mbked._core.spec import SolverSpec
+from mbked._core.spec import Spec
 from mbked._edges.native.compiler import FLAG_SETS
 
 
@@ -43,7 +43,7 @@ def _processor() -> list[str]:
     return [platform.machine(), platform.node()]
 
 
-def cache_key(spec: SolverSpec, compiler: list[str]) -> str:
+def cache_key(spec: Spec, compiler: list[str]) -> str:
     programs = [Path(found).resolve() for word in compiler if (found := which(word))]
     versions = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in programs]
     parts = (spec, _generator(), compiler, versions, FLAG_SETS, _processor())

@@ -1,9 +1,10 @@
-"""Find and run the system's C compiler."""
+"""Find and run a C compiler."""
 
 import os
 import shlex
 import shutil
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
 _COMMON = ("-std=c99", "-O3", "-fPIC", "-shared")
@@ -15,26 +16,40 @@ FLAG_SETS = (  # the first that the compiler accepts is used
     _COMMON,
 )
 _TIMEOUT_S = 300
+_USUAL_NAMES = ("cc", "gcc", "clang")
 
 
 class CompilerError(ValueError, RuntimeError):
     """The C backend was asked for, and this machine cannot build it."""
 
     def __str__(self) -> str:
-        advice = "Set CC, or use backend 'numpy'"
+        advice = "Install mbked[compiler], set CC, or use backend 'numpy'"
         return f"backend 'c' needs a working C compiler, but {self.args[0]}. {advice}"
 
 
-def find_compiler() -> list[str]:
-    """CC, or else cc. It may carry options, and is never passed to a shell."""
-    setting = os.environ.get("CC", "").strip() or "cc"
-    try:
-        words = [setting] if shutil.which(setting) else shlex.split(setting)
-    except ValueError as error:
-        raise CompilerError(f"CC={setting!r} cannot be read: {error}") from None
-    if not (program := shutil.which(words[0])):
-        raise CompilerError(f"{words[0]!r} was not found")
-    return [str(Path(program).absolute()), *words[1:]]
+def find_compilers() -> list[list[str]]:
+    """CC alone if it is set; or else the system's, and then the one that ziglang brings.
+
+    CC may carry options, and is never passed to a shell.
+    """
+    if setting := os.environ.get("CC", "").strip():
+        try:
+            words = [setting] if shutil.which(setting) else shlex.split(setting)
+        except ValueError as error:
+            raise CompilerError(f"CC={setting!r} cannot be read: {error}") from None
+        wanted = [words]
+    else:
+        wanted = [[name] for name in _USUAL_NAMES]
+        if (package := find_spec("ziglang")) and package.origin:
+            wanted.append([str(Path(package.origin).with_name("zig")), "cc"])
+    found = [
+        [str(Path(program).absolute()), *options]
+        for name, *options in wanted
+        if (program := shutil.which(name))
+    ]
+    if not found:
+        raise CompilerError(f"{wanted[0][0]!r} was not found")
+    return found
 
 
 def compile_library(compiler: list[str], source: str, folder: Path) -> Path:

@@ -1,0 +1,1 @@
+"""The recursion that gives Vogler's integral at every receiver of a radial."""
