@@ -1,7 +1,7 @@
-"""Time a map beside SPLAT!'s, and a study of many sites. Usage: maps.py [map] [pixels] [sites]
+"""Time maps beside SPLAT!'s, and a study of many sites.
 
-Each run is a whole command in a new process, from the tiles to the saved file. It needs Linux
-and SPLAT!, and takes about twenty minutes.
+Usage: maps.py [map] [command] [numpy] [pixels] [sites]. It needs Linux and SPLAT!, and all five
+parts take about fifteen minutes.
 """
 
 import os
@@ -9,42 +9,28 @@ import shutil
 import subprocess
 import sys
 import warnings
+import zipfile
+from collections.abc import Iterator
 from compileall import compile_dir
-from contextlib import chdir, suppress
-from importlib.util import find_spec
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
+from unittest.mock import patch
 
 import numpy as np
-import rasterio
-from distributed import LocalCluster
-from srtm import TILE
+from srtm import TERRAINS, TILE
 
 import mbked
 
-SITE = (44.55, -71.48)
-TARGETS = {160: 1.0, 900: 1.5, 5800: 8}  # times SPLAT!'s, by MHz
-GERMANY = [TILE.with_name(f"N{north}E011.hgt.zip") for north in (49, 50)]
-SITES = 100
-PIXEL_MAPS = {
-    "The map above": (TILE.name, SITE, 30e3),
-    "Mount Washington": (TILE.name, (44.27, -71.3), 15e3),
-    "Bavaria": ("N49E011.hgt.zip", (49.3, 11.6), 15e3),
-    "The Pindus": ("N39E021.hgt", (39.85, 21.4), 12e3),
-    "Gabon": ("N00E010.hgt", (0.5, 10.5), 10e3),
+CASES = {  # MHz, cover, and the targets for all five and for the worst, in SPLAT!'s times
+    "160 MHz": (160, "open", 0.6, 0.9),
+    "900 MHz": (900, "open", 0.5, 0.8),
+    "5.8 GHz": (5800, "open", 0.5, 0.8),
+    "900 MHz, forest": (900, "forest", 0.9, 1.3),
 }
-PYCRAF = f"""
-from astropy import units as u
-from pycraf import pathprof
-pathprof.SrtmConf.set(srtm_dir={str(TILE.parent)!r})
-heights = pathprof.height_map_data(
-    {SITE[1]} * u.deg, {SITE[0]} * u.deg, 0.54 * u.deg, 0.54 * u.deg, map_resolution=3 * u.arcsec
-)
-pathprof.atten_map_fast(
-    0.9 * u.GHz, 290 * u.K, 1013 * u.hPa, 30 * u.m, 2 * u.m, 50 * u.percent, heights
-)
-"""
+GERMANY = [TILE.with_name(f"N{north}E011.hgt.zip") for north in (49, 50)]
+SITES, PIXELS = 100, 2000
 
 
 def timed(*command: object, cores: int = 1) -> tuple[float, float]:
@@ -64,26 +50,58 @@ def ours(tiles: list[Path], flags: str, cores: int = 1) -> tuple[float, float]:
     return timed(sys.executable, "-m", "mbked", "coverage", *dems, *flags.split(), cores=cores)
 
 
-def one_map(mhz: float, flags: str = "--radius 30km", cores: int = 1) -> tuple[float, float]:
-    return ours([TILE], f"--tx {SITE[0]},{SITE[1]} --frequency {mhz}MHz {flags}", cores)
-
-
-def splat(mhz: float) -> tuple[float, float]:
+def splat_s(name: str, mhz: float) -> float:
     """ITM, on a tile that is already converted."""
-    if not list(Path().glob("*.sdf")):
-        shutil.copy(TILE, ".")
-        timed("srtm2sdf", "-d", os.devnull, TILE.name)
-    Path("site.qth").write_text(f"Site\n{SITE[0]}\n{-SITE[1]}\n30m\n")
+    tile, (latitude, longitude) = TERRAINS[name]
+    if not (plain := Path(tile.name.removesuffix(".zip"))).exists():
+        if tile.suffix == ".zip":
+            with zipfile.ZipFile(tile) as archive:
+                plain.write_bytes(archive.read(archive.namelist()[0]))
+        else:
+            shutil.copy(tile, ".")
+        timed("srtm2sdf", "-d", os.devnull, plain)
+    Path("site.qth").write_text(f"Site\n{latitude}\n{-longitude % 360}\n30m\n")
     Path("site.lrp").write_text(f"15\n0.005\n301\n{mhz}\n5\n0\n0.5\n0.5\n")
-    return timed("splat", "-t", "site.qth", "-L", 2, "-R", 30, "-metric", "-olditm", "-o", "a.ppm")
+    flags = "-t site.qth -L 2 -R 30 -metric -olditm -o a.ppm"
+    return timed("splat", *flags.split())[0]
 
 
-def in_python_s(mhz: float, workers: int) -> float:
-    start = perf_counter()
-    mbked.coverage(mbked.open_dem(TILE), SITE, mhz * 1e6, 30, 2, 30e3, workers=workers).save(
-        "a.tif"
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, range(count))
+    yield
+    os.sched_setaffinity(0, cores)
+
+
+def mapped(name: str, mhz: float, cover: str = "open", workers: int = 1, radius_m: float = 30e3):
+    tile, site = TERRAINS[name]
+    return mbked.coverage(mbked.open_dem(tile), site, mhz * 1e6, 30, 2, radius_m, cover, workers)
+
+
+def in_python_s(name: str, mhz: float, cover: str = "open", workers: int = 1, **rest) -> float:
+    """From the tile to the GeoTIFF."""
+    with on_cores(workers):
+        start = perf_counter()
+        mapped(name, mhz, cover, workers, **rest).save("a.tif")
+        return perf_counter() - start
+
+
+def command(name: str, cores: int = 1) -> tuple[float, float]:
+    tile, (latitude, longitude) = TERRAINS[name]
+    return ours([tile], f"--tx {latitude},{longitude} --frequency 900MHz --radius 30km", cores)
+
+
+def best(run, repeats: int = 2) -> np.ndarray:
+    """[figure, terrain]. The figures of one run are taken in turn, since a machine drifts."""
+    return np.min([[run(name) for name in TERRAINS] for _ in range(repeats)], 0).T
+
+
+def ratio_row(title: str, own_s: np.ndarray, theirs_s: np.ndarray, note: str = "") -> None:
+    ratios = f"{own_s.sum() / theirs_s.sum():.2f} | {(own_s / theirs_s).max():.2f}"
+    print(
+        f"| {title} | {ratios} | {own_s.round(2)} s of {theirs_s.round(2)} | {note} |", flush=True
     )
-    return perf_counter() - start
 
 
 def row(name: str, run: tuple[float, float], note: str = "") -> None:
@@ -91,46 +109,65 @@ def row(name: str, run: tuple[float, float], note: str = "") -> None:
 
 
 def map_rows() -> None:
-    """The best of three, taken in turn, since a machine's speed drifts."""
-    for mhz, target in TARGETS.items():
-        runs = [(splat(mhz), one_map(mhz), in_python_s(mhz, 1)) for _ in range(3 - (mhz > 1e3))]
-        theirs, own, call_s = map(min, zip(*runs, strict=True))
-        ratios = f"{own[0] / theirs[0]:.2f} times SPLAT!'s {theirs[0]:.1f} s"
-        row(f"{mhz} MHz", own, f"{ratios}; in Python {call_s / theirs[0]:.2f}; target {target}")
-    runs = [
-        (one_map(900), one_map(900, cores=2), in_python_s(900, 1), in_python_s(900, 2))
-        for _ in range(2)
-    ]
-    one, two, one_s, two_s = map(min, zip(*runs, strict=True))
-    gains = f"{one[0] / two[0]:.2f} times as fast; in Python {one_s / two_s:.2f}"
-    row("900 MHz, two cores", two, f"{gains}; target 1.7")
-    for name, flags in {
-        "900 MHz, forest": "--radius 30km --cover forest",
-        "900 MHz, a tenth of the area": "--radius 9.487km",
-    }.items():
-        run = one_map(900, flags)
-        row(name, run, f"{run[0] / one[0]:.2f} times")
-    if find_spec("pycraf"):
-        row("pycraf's P.452, 900 MHz", timed(sys.executable, "-c", PYCRAF), "the enclosing square")
+    print("| Inside Python, over SPLAT!'s time | All five | The worst | Each | |")
+    for title, (mhz, cover, *targets) in CASES.items():
+        times_s = best(lambda name, c=(mhz, cover): (in_python_s(name, *c), splat_s(name, c[0])))
+        ratio_row(title, *times_s, "targets {} and {}".format(*targets))
+
+
+def command_rows() -> None:
+    own_s, peak_mb, theirs_s = best(lambda name: (*command(name), splat_s(name, 900)))
+    ratio_row("The whole command", own_s, theirs_s, f"target 0.9; {peak_mb.max():.0f} MB of 300")
+    one_s, two_s, small_s = best(
+        lambda name: (
+            in_python_s(name, 900),
+            in_python_s(name, 900, workers=2),
+            in_python_s(name, 900, radius_m=30e3 / 10**0.5),
+        ),
+        3,
+    )
+    for title, slow_s, quick_s in (
+        ("Two cores", one_s, two_s),
+        ("A tenth the area", one_s, small_s),
+    ):
+        gains = f"{slow_s.sum() / quick_s.sum():.2f} | {(slow_s / quick_s).min():.2f}"
+        print(f"| {title}: times as fast, and the least | {gains} |", flush=True)
+
+
+def numpy_rows() -> None:
+    print("| With no compiler | Seconds | 99.9% of pixels from C's (dB) |")
+    for mhz in (160, 900):
+        times_s, gaps_db = [], []
+        for name in TERRAINS:
+            with patch.dict(os.environ, CC="none"), on_cores(1):
+                start = perf_counter()
+                (found := mapped(name, mhz)).save("a.tif")
+                times_s.append(perf_counter() - start)
+            gap_db = abs(found.basic_loss_db - mapped(name, mhz).basic_loss_db)
+            gaps_db.append(np.nanquantile(gap_db, 0.999))
+        print(f"| {mhz} MHz | {sum(times_s):.1f}: {np.round(times_s, 1)} | {max(gaps_db):.1g} |")
 
 
 def pixel_rows() -> None:
-    print("\n| 400 pixels against `predict` (dB) | Median | 90% | Worst |")
-    for name, (tile, site, radius_m) in PIXEL_MAPS.items():
-        dem, rng, errors_db = mbked.open_dem(TILE.with_name(tile)), np.random.default_rng(0), []
-        mbked.coverage(dem, site, 868e6, 30, 2, radius_m).save("map.tif")
-        with rasterio.open("map.tif") as file:
-            values_db = file.read(1)
-            for pixel in rng.choice(np.argwhere(np.isfinite(values_db)), 400):
-                with suppress(ValueError):  # a link may cross a void that its radials missed
-                    path = dem.profile(site, file.xy(*pixel)[::-1])
-                    link = mbked.predict(path.distances_m, path.ground_m, 868e6, 30, 2)
-                    errors_db.append(abs(values_db[tuple(pixel)] - link.basic_loss_db))
-        quantiles = (f"{value:.2f} |" for value in np.quantile(errors_db, [0.5, 0.9, 1]))
-        print(f"| {name}, {radius_m / 1000:g} km |", *quantiles, flush=True)
+    print(
+        f"| {PIXELS} pixels against `predict` (dB): median, 90% and worst | {' | '.join(CASES)} |"
+    )
+    for name, (tile, site) in TERRAINS.items():
+        dem, cells = mbked.open_dem(tile), []
+        for mhz, cover, *_ in CASES.values():
+            found, rng, errors_db = mapped(name, mhz, cover, 2), np.random.default_rng(1), []
+            for row, column in rng.choice(np.argwhere(np.isfinite(found.basic_loss_db)), PIXELS):
+                with suppress(ValueError):  # a link may cross a void that its radial missed
+                    path = dem.profile(site, (found.transform @ (column + 0.5, row + 0.5))[::-1])
+                    link = mbked.predict(path.distances_m, path.ground_m, mhz * 1e6, 30, 2, cover)
+                    errors_db.append(abs(found.basic_loss_db[row, column] - link.basic_loss_db))
+            cells.append("{:.2f}, {:.1f}, {:.0f} |".format(*np.quantile(errors_db, [0.5, 0.9, 1])))
+        print(f"| {name} |", *cells, flush=True)
 
 
 def site_rows() -> None:
+    from distributed import LocalCluster
+
     places = np.random.default_rng(0).uniform((49.15, 11.23), (50.85, 11.77), (SITES, 2)).round(5)
     rows = "".join(f"{n},{lat},{lon}\n" for n, (lat, lon) in enumerate(places))
     Path("sites.csv").write_text(f"name,latitude,longitude\n{rows}")
@@ -158,8 +195,9 @@ if __name__ == "__main__":
     compile_dir(Path(mbked.__file__).parent, quiet=1)  # as pip does
     if not (TILE.exists() and shutil.which("splat")):
         sys.exit(f"maps.py needs SPLAT! and {TILE}")
-    parts = {"map": map_rows, "pixels": pixel_rows, "sites": site_rows}
-    print("| Case | Time | Memory | Note |\n| --- | ---: | ---: | --- |")
+    parts = {"map": map_rows, "command": command_rows, "numpy": numpy_rows, "pixels": pixel_rows}
+    parts["sites"] = site_rows
+    mapped("Gabon", 900, radius_m=2e3)  # so that the C is built
     with TemporaryDirectory() as folder, chdir(folder):
         for name in sys.argv[1:] or parts:
             parts[name]()

@@ -23,7 +23,7 @@ from mbked._prediction.radials import Losses
 
 DATA = Path(__file__).parent.parent.parent / "shared/measured/paths.json"
 CAMPAIGNS = ("mountains", "plains", "denmark", "virginia")
-# Of low cover and of trees, within what those really are. Each needs a march of its own.
+# Of low cover and of trees, within what those really are. Each needs a solution of its own.
 HEIGHTS_M = ((1.0, 22.0), (2.0, 30.0))
 START = Fitted(2, 30, 3, 10, 0.5, 40, 0.5)  # not today's values, which have seen every path
 
@@ -46,9 +46,9 @@ def physics(link: dict) -> np.ndarray:
     (d, h), classes = link["profile"], np.array(CLASSES.index(link["cover"]))
     for (i, heights_m), (j, rx_m) in product(*map(enumerate, (HEIGHTS_M, link["rx_heights_m"]))):
         checked = check_link(d, h, link["frequency_hz"], link["tx_height_m"], rx_m, 4 / 3, False)
-        ground = covered(d, h[None], classes, None, Fitted(*heights_m))
-        for k, (weight, losses) in enumerate(link_losses(checked, ground, near=False)[0]):
-            found[i, j, k] = weight, *(part[0, -1] for part in astuple(losses))
+        ground = covered(d, h, classes, None, Fitted(*heights_m))
+        for k, (weight, losses) in enumerate(link_losses(checked, ground)[0]):
+            found[i, j, k] = weight, *(part[-1] for part in astuple(losses))
     return found
 
 

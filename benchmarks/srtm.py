@@ -7,6 +7,13 @@ from scipy.ndimage import map_coordinates
 
 TILE = Path(__file__).parent.parent.parent / "shared/dem/N44W072.hgt"
 _NORTH_M, _EAST_M = 92.6, 66.2  # one pixel
+TERRAINS = {  # a tile, and a site on it
+    "New Hampshire": (TILE, (44.55, -71.48)),
+    "Bavaria": (TILE.with_name("N49E011.hgt.zip"), (49.45, 11.5)),
+    "The Pindus": (TILE.with_name("N39E021.hgt"), (39.5, 21.45)),
+    "Gabon": (TILE.with_name("N00E010.hgt"), (0.5, 10.5)),
+    "Chile's coast": (TILE.with_name("S29W072.hgt.zip"), (-28.6, -71.32)),
+}
 
 
 def radials(count: int, length_m: float = 30e3, step_m: float = 90, seed: int = 0) -> list[tuple]:

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,6 +18,7 @@ from matplotlib.image import imread
 from rasters import GEOD, centres, plain_around, toward, value_at, write_raster
 
 import mbked
+from mbked._planning import sweep
 from mbked._plots.report import report_figure
 
 JACKSBORO, SITE = ROOT / "examples/jacksboro.tif", (36.586, -84.267)
@@ -28,9 +30,14 @@ def gaps_db(dem, site, path, count, cover="open"):
         values, rng = file.read(1), np.random.default_rng(0)
         pixels = rng.permutation(np.argwhere(np.isfinite(values)))[:count]
         x, y = rasterio.warp.transform(file.crs, "EPSG:4326", *file.xy(*pixels.T))
-    profiles = [dem.profile(site, at) for at in zip(y, x, strict=True)]
-    links = [mbked.predict(p.distances_m, p.ground_m, 868e6, 30, 2, cover) for p in profiles]
-    return np.abs(values[tuple(pixels.T)] - [link.basic_loss_db for link in links])
+    gaps = []
+    for pixel, at in zip(pixels, zip(y, x, strict=True), strict=True):
+        with suppress(ValueError):  # a link may cross a void that its radial missed
+            path = dem.profile(site, at)
+            link = mbked.predict(path.distances_m, path.ground_m, 868e6, 30, 2, cover)
+            gaps.append(abs(values[tuple(pixel)] - link.basic_loss_db))
+    assert len(gaps) > 0.9 * len(pixels)
+    return gaps
 
 
 @pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
@@ -41,6 +48,7 @@ def gaps_db(dem, site, path, count, cover="open"):
         ("", SITE, 3e3, "forest"),
         ("", SITE, 800, "open"),
         ("N44W072.hgt", (44.55, -71.48), 12e3, "open"),
+        ("N39E021.hgt", (39.5, 21.45), 30e3, "open"),
         ("N00E010_utm.tif", (0.5, 10.5), 5e3, "open"),
     ],
 )
@@ -48,8 +56,16 @@ def test_pixels_agree_with_links(tmp_path, name, site, radius_m, cover):
     dem = mbked.open_dem(shared_file(f"dem/{name}") if name else JACKSBORO)
     mbked.coverage(dem, site, 868e6, 30, 2, radius_m, cover).save(tmp_path / "a.tif")
     median_db, most_db = np.quantile(gaps_db(dem, site, tmp_path / "a.tif", 400, cover), [0.5, 0.9])
-    assert median_db <= 1
-    assert most_db <= 4
+    assert median_db <= 0.8
+    assert most_db <= 3
+
+
+def test_a_map_that_would_take_hours_is_refused(monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    monkeypatch.setattr(sweep, "MAX_HOURS", 0.01)
+    dem = mbked.open_dem(JACKSBORO, missing="sea")
+    with pytest.raises(ValueError, match=r"hours of one core.*mbked\[compiler\]"):
+        mbked.coverage(dem, SITE, 868e6, 30, 2, 100e3)
 
 
 def test_the_same_map_for_any_workers():
@@ -213,7 +229,6 @@ def test_names_stay_text(tmp_path):
         ("--radius 400km -o a.tif", "at most 300 km"),
         ("--radius 10km --resolution 1m -o a.tif", "or --resolution 6m"),
         ("--radius 30km -o a.tif", "N36W085"),
-        ("--radius 300km --resolution 200m --missing sea --frequency 300GHz -o a.tif", "hours"),
         ("--radius 3km -o a.gif", "must end in"),
         ("--radius 3km -o a.tif -o ./a.tif", "same file"),
         ("--radius 3km -o a.tif --cover jungle", "land-cover raster"),

@@ -41,7 +41,7 @@ def trespasses(room, source):
 @pytest.mark.parametrize("room", sorted(FLOOR_OF))
 def test_a_room_imports_only_from_below(room):
     files = [*PACKAGE.glob(f"{room}/**/*.py"), *PACKAGE.glob(f"{room}.py")]
-    for path in files + list(ROOT.glob(f"{room}/*.py")):
+    for path in files + list(ROOT.glob(f"{room}/**/*.py")):
         assert not trespasses(room, path.read_text()), path
 
 

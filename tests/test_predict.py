@@ -11,13 +11,9 @@ from test_terrain import RADIUS_M, residue_series_db
 
 import mbked
 from mbked._core.link import check_link
-from mbked._prediction.cover import covered
-from mbked._prediction.fitted import FITTED
-from mbked._prediction.horizons import clearances, horizon_behind, hull_above
-from mbked._prediction.march import marched_db
-from mbked._prediction.scatter import link_angle_rad, radial_angles_rad, scatter_db
-from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
-from mbked._prediction.stages import LINK, MAP, Screens, plan_stages
+from mbked._prediction.backend import is_compiled, with_advice
+from mbked._prediction.scatter import along_angles_rad, link_angle_rad, scatter_db
+from mbked._prediction.screens import Radio
 from mbked.approximations import delta_bullington
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
@@ -37,55 +33,8 @@ def piece(start, points):
     return d - d[0], JACKSBORO.ground_m[start : start + points]
 
 
-def screens_db(*heights_and_wanted, fineness=LINK):
-    screens = Screens(*heights_and_wanted)
-    return marched_db(screens, plan_stages(screens, fineness))
-
-
 def loss_db(*arguments, **options):
     return mbked.predict(*arguments, **options).loss_db
-
-
-@settings(max_examples=12)
-@given(**LINKS)
-def test_screens_agree_with_the_knife_edge_solver(start, points, radio, cover):
-    d, h = piece(start, min(points, 50))
-    spans, radio = max(round(d[-1] / 100), 9), Radio(*radio, RADIUS_M)
-    ground = covered(d, h[None], np.array(3 * (cover == "urban")), None, FITTED)
-    tops_m, receivers_m = screen_heights_m(
-        ground, ground.solid_m, radio, d[-1] / spans, spans, True
-    )
-    unit_m, wanted = radio.unit_m(d[-1] / spans), np.arange(spans + 1)[None] > 0
-    found_db = screens_db(tops_m / unit_m, receivers_m / unit_m, wanted)[0]
-    for n in (spans // 2, spans):
-        path = np.arange(n + 1) * d[-1] / spans, np.append(tops_m[0, :n], receivers_m[0, n])
-        expected_db = mbked.solve(*path, radio.frequency_hz, False, tolerance_db=0.01).loss_db
-        assert expected_db > 80 or found_db[n] == pytest.approx(expected_db, abs=0.2)
-
-
-def test_screens_in_line_give_the_closed_form():
-    zeros, wanted = np.zeros((1, 301)), np.arange(301)[None] > 0
-    found_db = screens_db(zeros, zeros, wanted)[0, LEAST_SPANS:]
-    assert found_db == pytest.approx(20 * np.log10(np.arange(LEAST_SPANS, 301)), abs=0.1)
-
-
-def test_a_maps_grid_holds_a_ray_that_climbs_past_a_higher_receiver():
-    """Every screen is far beneath the last receiver's ray, so it is in free space."""
-    tops, wanted = np.append(0, np.full(29, -60.0))[None], np.arange(30)[None] > 27
-    receivers = np.append(np.zeros(28), [150, 130])[None]
-    found_db = screens_db(tops, receivers, wanted, fineness=MAP)
-    assert found_db[wanted] == pytest.approx(0, abs=1)
-
-
-@pytest.mark.parametrize(("fineness", "within_db"), [(LINK, 0.2), (MAP, 1)], ids=["link", "map"])
-def test_a_batch_of_unlike_rows(fineness, within_db):
-    """Each is a lone edge, level with both antennas, so each loses 6 dB."""
-    depths = np.geomspace(100, 300, 20)
-    tops = np.outer(-depths, np.ones(61))
-    tops[:, [0, 20]] = 0
-    wanted = np.arange(61) == np.linspace(30, 60, 20, dtype=int)[:, None]
-    found_db = screens_db(tops, 0 * tops, wanted, fineness=fineness)[wanted]
-    assert found_db == pytest.approx(20 * np.log10(2), abs=within_db)
 
 
 @settings(max_examples=25)
@@ -159,23 +108,31 @@ def test_far_over_the_sea_only_troposcatter_is_left():
     expected_db = 190.1 - 2.5 * np.log10(2) ** 2 + 20 * np.log10(500) + 573 * angle_rad - 0.15 * 325
     found = mbked.predict([0, 5e5], [0, 0], 1e9, 50, 10, "water", RADIUS_M / 6371e3)
     assert found.basic_loss_db == pytest.approx(expected_db, abs=0.1)
-    along_rad = radial_angles_rad(np.zeros((1, 5001)), 100, Radio(1e9, 50, 10, RADIUS_M))
-    assert along_rad[0, -1] == pytest.approx(angle_rad, abs=1e-5)
+    along_rad = along_angles_rad(np.zeros(5001), 100, Radio(1e9, 50, 10, RADIUS_M))
+    assert along_rad[-1] == pytest.approx(angle_rad, abs=1e-5)
 
 
-def test_horizons_hull_and_clearance_against_brute_force():
-    z, n = np.random.default_rng(0).normal(size=(3, 90)).cumsum(1), np.arange(90)
-    found, hull = horizon_behind(z, z + 1), hull_above(z)
-    radii = clearances(z, z + 1, np.ones(z.shape, bool))
-    for j in range(2, 90):
-        exact = ((z[:, :j] - z[:, j, None] - 1) / (j - n[:j])).max(1)
-        assert found[:, j] == pytest.approx(exact, rel=0.05)
-        chords = z[:, :1] + (z[:, j, None] - z[:, :1]) * n[1:j] / j
-        assert np.all(hull[:, 1:j] >= chords - 1e-4)
-        zones = np.sqrt(2 * np.pi * n[1:j] * (j - n[1:j]) / j)
-        assert radii[:, j] == pytest.approx(
-            ((chords + n[1:j] / j - z[:, 1:j]) / zones).min(1), abs=1e-4
-        )
+def test_a_long_smooth_valley_is_pruned_with_a_warning():
+    d = np.linspace(0, 1.5e5, 1501)
+    with pytest.warns(mbked.ModelWarning, match="smooth valley|outside what") as caught:
+        mbked.predict(d, 2000 * (d / 7.5e4 - 1) ** 2, 9e8, 10, 2, k_factor=np.inf)
+    assert any("smooth valley" in str(each.message) for each in caught)
+
+
+def test_links_and_maps_are_the_same_with_no_compiler(compiler, monkeypatch):
+    dem = mbked.open_dem(ROOT / "examples/jacksboro.tif")
+
+    def both():
+        found = mbked.coverage(dem, (36.586, -84.267), 4.35e8, 30, 2, 4e3, "forest")
+        return found.basic_loss_db, mbked.predict(*piece(0, 200), 4.35e8, 40, 10).along_path_db
+
+    assert is_compiled()
+    in_c = both()
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert not is_compiled()
+    assert "mbked[compiler]" in with_advice("")
+    for theirs, own in zip(in_c, both(), strict=True):
+        np.testing.assert_allclose(own, theirs, atol=0.05)
 
 
 def test_along_the_path_is_near_the_shortened_links():
@@ -213,10 +170,11 @@ def test_a_wall_beside_the_mast_is_not_missed():
         ([0, 2e5], [0, 0], 1.09e9, 1e4, 2),
         ([0, 2e5], [0, 0], 1.3e8, 2, 1e4),
         (*piece(0, 60), 8e10, 30, 30),
+        ([0, 1e5, 1e5, 2e5], [0, 8000, 0, 0], 3e11, 5, 5),
         ([0, 1], [0, 0], 9e8, 1, 1),
         ([0, 1e4], [0, 0], 160, 10, 2, "forest", np.inf),
     ],
-    ids=["lidar", "cliff", "from an aircraft", "to one", "80 GHz", "1 m", "160 Hz"],
+    ids=["lidar", "cliff", "from an aircraft", "to one", "80 GHz", "300 GHz", "1 m", "160 Hz"],
 )
 def test_it_always_answers(arguments):
     found = mbked.predict(*arguments)
@@ -234,7 +192,8 @@ def test_it_always_answers(arguments):
         (([0, 1e3, 900], [0, 0, 0], 1e9, 5, 5), r"distances_m\[2\]"),
         (([5, 5], [0, 9], 1e9, 5, 5), "increase"),
         (([0, 2e6], [0, 0], 1e9, 5, 5), "1,000 km"),
-        (([0, 1e5, 1e5, 2e5], [0, 8000, 0, 0], 3e11, 5, 5), "too long"),
+        (([0, 1e5, 2e5], [0, 8e6, 0], 3e11, 5, 5), "too many wavelengths"),
+        (([0, 1e6], [0, 0], 1e9, 5, 5, "open", 1e-3), "too many wavelengths"),
     ],
 )
 def test_refusals(arguments, message):

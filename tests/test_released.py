@@ -123,7 +123,7 @@ def test_a_stored_list_maps_and_its_kept_sites_are_solved_again_and_left(mbked_c
     run = mbked_command("coverage", *DEM, "--sites", VERSION2 / "sites.csv", *flags.split())
     summary = json.loads(run.stdout)
     assert summary.keys() >= stored_json("network.json").keys()
-    assert summary["solved"] + summary["reused"] == 3
+    assert (summary["solved"], summary["reused"]) == (3, 0)
     assert_same_layout("network.tif")
     for path in (VERSION2 / "kept").iterdir():
         assert Path("kept", path.name).read_bytes() == path.read_bytes()

@@ -110,10 +110,11 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     check_outputs(
         order.outputs, *input_files(dem, cover), *(transmitter.files if transmitter else ())
     )
-    sweep, grid = plan_map(dem, cover, site, radio, order.area)
+    sweep = plan_map(dem, cover, site, radio, order.area)
+    grid = sweep.grid
 
     with progress_bar("Mapping") as report:
-        solved = solve_map(sweep, grid, threads, Pace(report, say))
+        solved = solve_map(sweep, threads, Pace(report, say))
     layers = site_layers(dem, sweep, solved)
     summary = {
         "rows": grid.shape[0],

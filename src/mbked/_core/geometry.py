@@ -57,7 +57,7 @@ def string_heights_m(distances_m: Array, heights_m: Array) -> Array:
 
 def sampled(values: Array, distances_m: Array, at_m: Array) -> Array:
     """np.interp, for every row."""
-    right = np.clip(np.searchsorted(distances_m, at_m), 1, distances_m.size - 1)
+    right = distances_m[1:-1].searchsorted(at_m) + 1
     runs_m = distances_m[right] - distances_m[right - 1]
     shares = np.clip((at_m - distances_m[right - 1]) / np.where(runs_m > 0, runs_m, 1), 0, 1)
-    return np.asarray(values[:, right - 1] * (1 - shares) + values[:, right] * shares)
+    return np.asarray(values[..., right - 1] * (1 - shares) + values[..., right] * shares)

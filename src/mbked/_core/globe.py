@@ -79,15 +79,23 @@ def wrapped(longitudes: Array, centre: float = 0) -> Array:
     return np.asarray(longitudes - 360 * np.round((longitudes - centre) / 360))
 
 
-def radial_points(site: Position, bearings: Array, distances_m: Array) -> tuple[Array, Array]:
-    """Latitudes and longitudes, as [bearing, distance], within centimetres of the geodesics."""
-    latitude, longitude = site
-    knot_m = (
-        _KNOT_M * max(np.cos(np.radians(abs(latitude) + distances_m[-1] / DEGREE_M)), 0.01) ** 0.5
-    )
+def radial_points(
+    site: Position, bearings: Array, distances_m: Array, knot_m: float = _KNOT_M
+) -> tuple[Array, Array]:
+    """Latitudes and longitudes, as [bearing, distance], within centimetres of the geodesics.
+
+    The error grows as the square of `knot_m`.
+    """
+    latitude = site[0]
+    knot_m *= max(np.cos(np.radians(abs(latitude) + distances_m[-1] / DEGREE_M)), 0.01) ** 0.5
     knots_m = np.linspace(0, distances_m[-1], int(distances_m[-1] / knot_m) + 2)
-    angles, ranges_m = np.meshgrid(bearings, knots_m, indexing="ij")
-    lon, lat, _ = wgs84().fwd(0 * angles + longitude, 0 * angles + latitude, angles, ranges_m)
-    return sampled(lat, knots_m, distances_m), sampled(
-        np.unwrap(lon, period=360), knots_m, distances_m
-    )
+    latitudes, longitudes = points_toward(site, bearings[:, None], knots_m)
+    longitudes = np.unwrap(longitudes, period=360)
+    return sampled(latitudes, knots_m, distances_m), sampled(longitudes, knots_m, distances_m)
+
+
+def points_toward(site: Position, bearings_deg: Array, ranges_m: Array) -> tuple[Array, Array]:
+    """Exact latitudes and longitudes. The two arrays broadcast."""
+    zeros = 0.0 * (bearings_deg + ranges_m)
+    ends = wgs84().fwd(zeros + site[1], zeros + site[0], zeros + bearings_deg, zeros + ranges_m)
+    return ends[1], ends[0]

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
+from itertools import product
 from threading import Lock
 from typing import Any
 
@@ -37,15 +38,36 @@ class Blocks:
         numbers = (rows + 1) // BLOCK * across + (columns + 1) // BLOCK
         for number in np.unique(numbers[np.diff(numbers, prepend=-1) != 0]).tolist():
             first_row, first_column = (BLOCK * n - 1 for n in divmod(number, across))
-            key, which = (raster, first_row, first_column), np.flatnonzero(numbers == number)
-            with self._lock:
-                if key not in self._kept:
-                    self._kept[key] = load(*key)
-                self._kept.move_to_end(key)
-                block = self._kept[key]
-                if len(self._kept) > _KEPT_BLOCKS:
-                    self._kept.popitem(last=False)
+            which = np.flatnonzero(numbers == number)
+            block = self._block(raster, first_row, first_column, load)
             yield block, which, rows[which] - first_row, columns[which] - first_column
+
+    def over(
+        self, raster: Raster, corner: tuple[int, int], shape: tuple[int, int], load: Loader
+    ) -> Iterator[tuple[tuple[slice, slice], Array]]:
+        """For each block under a window of the raster: that part of the window, and its values."""
+        by_axis = map(_pieces, corner, shape, raster.shape)
+        for (first_row, rows, own_rows), (first_column, columns, own_columns) in product(*by_axis):
+            block = self._block(raster, first_row, first_column, load)
+            yield (rows, columns), block[..., own_rows, own_columns]
+
+    def _block(self, raster: Raster, first_row: int, first_column: int, load: Loader) -> Array:
+        key = raster, first_row, first_column
+        with self._lock:
+            if key not in self._kept:
+                self._kept[key] = load(*key)
+            self._kept.move_to_end(key)
+            if len(self._kept) > _KEPT_BLOCKS:
+                self._kept.popitem(last=False)
+            return self._kept[key]
+
+
+def _pieces(start: int, size: int, count: int) -> Iterator[tuple[int, slice, slice]]:
+    """Along one axis: each block's first pixel, and its part of a window, in both their numbers."""
+    low, high = max(start, 0), min(start + size, count)
+    for first in range((low + 1) // BLOCK * BLOCK - 1, high if low < high else -1, BLOCK):
+        begin, end = max(first, low), min(first + BLOCK, high)
+        yield first, slice(begin - start, end - start), slice(begin - first, end - first)
 
 
 def read_padded(

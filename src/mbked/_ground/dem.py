@@ -15,6 +15,7 @@ from mbked._core.geometry import Array
 from mbked._core.globe import Position, radial_points, wgs84, wrapped
 from mbked._core.inputs import MAX_PROFILE_POINTS, finite_numbers
 from mbked._ground.blocks import BLOCK, Blocks, read_padded
+from mbked._ground.lattice import Lattice
 from mbked._ground.rasters import Raster
 from mbked._ground.voids import SMALL_VOID_M, fill_small_voids, reach_pixels
 from mbked._reader.profiles.heights import GROUND_RANGE_M, VOID_MARKERS
@@ -24,7 +25,7 @@ Source = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 _DEEPEST_SEA_M, _SEABED_SIGN_M = -11_000, -20
 _WHOLE = 1 - 1e-4  # of the bilinear weights
-_FINEST_STEP_M = 1.0
+FINEST_STEP_M = 1.0
 _PUBLISHERS = (
     "SRTM tiles are published at earthexplorer.usgs.gov and viewfinderpanoramas.org, and the "
     "Copernicus DEM at opentopography.org"
@@ -52,10 +53,10 @@ class Dem:
         """The ground along the geodesic, at about two points to a pixel."""
         start, end = check_position(self, "start", start), check_position(self, "end", end)
         bearing, _, length_m = wgs84().inv(*start[::-1], *end[::-1])
-        if length_m < _FINEST_STEP_M:
+        if length_m < FINEST_STEP_M:
             raise ValueError("the two ends are at the same place")
         pixel_m = min(self.raster_at(at).lattice.pixel_m(at) for at in (start, end))
-        steps = min(ceil(length_m / max(pixel_m / 2, _FINEST_STEP_M)), MAX_PROFILE_POINTS - 1)
+        steps = min(ceil(length_m / max(pixel_m / 2, FINEST_STEP_M)), MAX_PROFILE_POINTS - 1)
         distances_m = np.linspace(0, length_m, steps + 1)
         latitudes, longitudes = (
             v[0] for v in radial_points(start, np.array([bearing]), distances_m)
@@ -130,14 +131,42 @@ class Dem:
                     is_filled[at] |= (block[1].take(corners) * shares).any(0)
 
         values_m = np.where(is_on & (weights > 0.2), sums_m / np.maximum(weights, 0.2), np.nan)
-        is_sea = (~is_on & self._missing_is_sea) | ((values_m < 0) & self._sea_level)
-        values_m[is_sea] = 0
-        if strict and np.any(values_m < GROUND_RANGE_M[0]):
+        found = (values.reshape(shape) for values in (values_m, ~is_on, is_filled))
+        return self.at_sea_level(*found, strict=strict)
+
+    def at_sea_level(
+        self, values_m: Array, is_off: Array, is_filled: Array, *, strict: bool = True
+    ) -> Heights:
+        """Raise to the surface, in place, whatever the user said is sea."""
+        is_sea = is_off.copy() if self._missing_is_sea else np.zeros(is_off.shape, bool)
+        if self._sea_level:
+            is_sea |= values_m < 0
+        if is_sea.any():
+            values_m[is_sea] = 0
+        if strict and np.fmin.reduce(values_m, None, initial=0) < GROUND_RANGE_M[0]:
             raise ValueError(
                 f"the elevation model goes down to {np.nanmin(values_m):.0f} m, which is a seabed: "
                 "add --sea-level to use the water's surface (sea_level=True in Python)"
             )
-        return Heights(*(values.reshape(shape) for values in (values_m, ~is_on, is_filled, is_sea)))
+        return Heights(values_m, is_off, is_filled, is_sea)
+
+    def window(self, lattice: Lattice, shape: tuple[int, int]) -> tuple[Array, Array]:
+        """Heights on a lattice, and which were filled. NaN where only `sample` can tell."""
+        heights_m = np.full(shape, np.nan, np.float32)
+        is_filled, is_decided = np.zeros((2, *shape), bool)
+        corners = np.meshgrid(*(np.linspace(0, size, 9) for size in shape))
+        for raster in self.rasters_near(*lattice.positions(*corners)):
+            offset = lattice.offset_on(raster.lattice, raster.shape[1] / 2)
+            if offset is None:  # so it must be read on its own lattice, wherever it may lie
+                rows, columns = lattice.locate(*raster.outline, shape[1] / 2)
+                is_decided[_slice_over(rows, shape[0]), _slice_over(columns, shape[1])] = True
+                continue
+            for part, block in self._blocks.over(raster, offset, shape, self._load):
+                is_new = np.isfinite(block[0]) & ~is_decided[part]
+                np.copyto(heights_m[part], block[0], where=is_new)
+                is_filled[part] |= is_new & (block[1] > 0)
+                is_decided[part] |= is_new
+        return heights_m, is_filled
 
     def remarks(self, heights: Heights, what: str) -> tuple[str, ...]:
         notes = list(self._notes)
@@ -201,6 +230,13 @@ class Dem:
         return np.array([heights_m, is_filled], np.float32)[
             :, margin:-margin, margin:-margin
         ].copy()
+
+
+def _slice_over(places: Array, size: int) -> slice:
+    if not np.isfinite(places).all():
+        return slice(None)
+    slack = 2 + np.ptp(places) / 50  # an outline bends between its points
+    return slice(*np.clip([places.min() - slack, places.max() + slack], 0, size).astype(int))
 
 
 def middle(raster: Raster) -> Position:

@@ -7,7 +7,7 @@ import numpy as np
 from affine import Affine
 
 from mbked._core.geometry import Array, sampled
-from mbked._core.globe import DEGREE_M, Position, radial_points, wgs84
+from mbked._core.globe import DEGREE_M, Position, points_toward, wgs84
 from mbked._ground.dem import Dem
 from mbked._ground.lattice import WGS84, Lattice
 
@@ -60,7 +60,10 @@ class Grid:
         lat, lon = self.lattice.positions(*np.meshgrid(*knots, indexing="ij"))
         bearings, _, ranges_m = wgs84().inv(0 * lon + site[1], 0 * lat + site[0], lon, lat)
         offsets_m = ranges_m * np.exp(1j * np.radians(bearings))
-        return sampled(sampled(offsets_m.T, knots[0], wanted[0]).T, knots[1], wanted[1])
+        across_m = sampled(offsets_m, knots[1], wanted[1]).astype(np.complex64)
+        above, shares = np.divmod(wanted[0] - knots[0][0], step)
+        rises_m = np.diff(across_m, axis=0) / step
+        return np.asarray(across_m[above] + shares[:, None].astype(np.float32) * rises_m[above])
 
     def area_m2(self, counts_by_row: Array) -> float:
         """Of so many pixels in each row."""
@@ -95,7 +98,7 @@ def grid_around(
     lattice: Lattice, site: Position, radius_m: float, near_column: float | None = None
 ) -> Grid:
     near_column = lattice.pixel_at(site, near_column)[1]
-    rim = radial_points(site, np.arange(0.0, 360), np.array([0, radius_m]))
+    rim = points_toward(site, np.arange(0.0, 360), np.array(radius_m))
     rows, columns = lattice.locate(*rim, near_column)
     if not np.isfinite(rows + columns).all():
         raise ValueError("the map reaches past the elevation model's projection: add --resolution")

@@ -29,18 +29,24 @@ class Cover:
 
     def classes(self, latitudes: Array, longitudes: Array, is_sea: Array) -> Array:
         if not self.rasters:
-            return np.where(is_sea, WATER, CLASSES.index(self.name))
+            return self.everywhere(is_sea)
         codes, table = self._codes(latitudes, longitudes), np.full(1002, OPEN)
         table[list(SCHEMES[self.name])] = list(SCHEMES[self.name].values())
         if self.name == "ESA WorldCover":  # which leaves the open sea blank
             table[[0, _NO_DATA]] = WATER
         return np.where(is_sea, WATER, table[codes])
 
+    def everywhere(self, is_sea: Array) -> Array:
+        """Of a cover that is one class. It may be a single value."""
+        own = CLASSES.index(self.name)
+        return np.where(is_sea, WATER, own) if is_sea.any() else np.array(own)
+
     def along(self, start: Position, bearing_deg: float, profile: Profile) -> Array:
         """The names of the classes on an elevation model's profile."""
         at = radial_points(start, np.array([bearing_deg]), profile.distances_m)
         is_sea = np.broadcast_to(profile.cover == "water", at[0].shape)
-        return np.asarray(np.array(CLASSES)[self.recognised(*at).classes(*at, is_sea)[0]])
+        classes = self.recognised(*at).classes(*at, is_sea)
+        return np.asarray(np.array(CLASSES)[np.broadcast_to(classes, is_sea.shape)[0]])
 
     def recognised(self, latitudes: Array, longitudes: Array) -> "Cover":
         """Tell the scheme from the codes at these points, and warn of any without one."""

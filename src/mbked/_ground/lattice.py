@@ -91,6 +91,23 @@ class Lattice:
         rows, columns = self.locate(np.array(position[:1]), np.array(position[1:]), near_column)
         return float(rows[0]), float(columns[0])
 
+    def onto(
+        self, other: "Lattice", rows: Array, columns: Array, near_column: float
+    ) -> tuple[Array, Array]:
+        """The same places, in the other's rows and columns."""
+        if offset := self.offset_on(other, near_column):
+            return rows + offset[0], columns + offset[1]
+        return other.locate(*self.positions(rows, columns), near_column)
+
+    def offset_on(self, other: "Lattice", near_column: float) -> tuple[int, int] | None:
+        """Where the first pixel lies on the other, if their pixels are the same."""
+        own, theirs = (np.array(each.transform[:6])[[0, 1, 3, 4]] for each in (self, other))
+        if self.crs != other.crs or np.abs(own - theirs).max() > 1e-8 * np.abs(own).max():
+            return None
+        first = other.locate(*self.positions(np.zeros(1), np.zeros(1)), near_column)
+        row, column = np.rint(first).ravel().tolist()
+        return (int(row), int(column)) if np.abs(first - np.rint(first)).max() < 1e-3 else None
+
     def pixel_m(self, position: Position) -> float:
         """A pixel's length from row to row."""
         row, column = self.pixel_at(position)

@@ -19,11 +19,26 @@ def fill_small_voids(heights_m: Array, is_on: Array, reach: float) -> Array:
     is_small = is_on & ~is_known
     if is_small.any() and is_known.any():
         from rasterio.fill import fillnodata
-        from scipy.ndimage import distance_transform_edt  # slow to import
 
-        is_deep = is_small & (np.asarray(distance_transform_edt(~is_known)) > reach)
-        if is_deep.any():
-            is_small &= np.asarray(distance_transform_edt(~is_deep)) > reach + 1
+        is_small &= ~_large_voids(is_known, is_on, reach)
         filled_m = fillnodata(heights_m.copy(), is_known.astype(np.uint8), 2 * reach + 2)
         heights_m[is_small] = filled_m[is_small]
     return np.asarray(is_small & np.isfinite(heights_m))
+
+
+def _large_voids(is_known: Array, is_on: Array, reach: float) -> Array:
+    """Their middles, and their rims."""
+    from scipy import ndimage  # slow to import
+
+    labels, is_large = ndimage.label(~is_known)[0], np.zeros(is_known.shape, bool)
+    for number, box in enumerate(ndimage.find_objects(labels), start=1):
+        if min(side.stop - side.start for side in box) <= 2 * int(reach):
+            continue
+        margin = int(reach) + 2
+        around = tuple(slice(max(side.start - margin, 0), side.stop + margin) for side in box)
+        is_deep = (labels[around] == number) & is_on[around]
+        if is_deep.any():
+            is_deep &= np.asarray(ndimage.distance_transform_edt(~is_known[around])) > reach
+        if is_deep.any():
+            is_large[around] |= np.asarray(ndimage.distance_transform_edt(~is_deep)) <= reach + 1
+    return is_large

@@ -4,11 +4,10 @@ from dataclasses import asdict, dataclass
 from math import log10, pi
 from typing import TypeVar
 
-from scipy.constants import mu_0
-
 from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
 from mbked._core.inputs import finite_number
 
+_FREE_SPACE_OHMS = 376.7303134
 _Db = TypeVar("_Db", float, Array)
 
 
@@ -52,5 +51,5 @@ class Budget:
     def field_dbuv_m(self, basic_loss_db: _Db, frequency_hz: float) -> _Db:
         """The field that gives an isotropic antenna its power."""
         aperture_m2 = (SPEED_OF_LIGHT_M_S / frequency_hz) ** 2 / (4 * pi)
-        per_watt_db = 10 * log10(mu_0 * SPEED_OF_LIGHT_M_S / aperture_m2) + 120
+        per_watt_db = 10 * log10(_FREE_SPACE_OHMS / aperture_m2) + 120
         return self.eirp_dbm - 30 + per_watt_db - basic_loss_db

@@ -68,9 +68,10 @@ def coverage(
         check_radio(frequency_hz, tx_height_m, rx_height_m, k_factor),
         check_workers(workers),
     )
-    sweep, grid = plan_map(dem, open_cover(cover), site, radio, Area(radius_m, resolution_m))
-    solved = solve_map(sweep, grid, workers, Pace(progress))
-    place = grid.lattice.transform, CRS.from_user_input(grid.lattice.crs)
+    sweep = plan_map(dem, open_cover(cover), site, radio, Area(radius_m, resolution_m))
+    solved = solve_map(sweep, workers, Pace(progress))
+    lattice = sweep.grid.lattice
+    place = lattice.transform, CRS.from_user_input(lattice.crs)
     inputs = input_files(dem, sweep.cover)
     return Coverage(
         solved.basic_loss_db, *place, solved.notes, site_layers(dem, sweep, solved), inputs

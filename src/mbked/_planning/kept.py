@@ -15,7 +15,7 @@ from mbked._planning.site_map import SiteMap, solve_map
 from mbked._planning.sweep import Sweep
 from mbked._prediction.fitted import FITTED
 
-MODEL_VERSION = 1  # raise it with any change to a map's values, other than to the fitted numbers
+MODEL_VERSION = 2  # raise it with any change to a map's values, other than to the fitted numbers
 _HASHED_BYTES = 300e6  # a larger raster is known by its size and its time of change
 
 
@@ -32,7 +32,10 @@ class Piece:
     """The work for one mast at one frequency. It can be sent to another machine."""
 
     sweep: Sweep
-    grid: Grid
+
+    @property
+    def grid(self) -> Grid:
+        return self.sweep.grid
 
     def key(self) -> str:
         sweep, dem = self.sweep, self.sweep.dem
@@ -43,8 +46,7 @@ class Piece:
             rasters.append(
                 (content, raster.member, raster.lattice.identity, dem.scales.get(raster))
             )
-        choices = dem.settings["missing"] == "sea", dem.settings["sea_level"] == "true"
-        terrain = rasters, *choices, sweep.cover.name
+        terrain = rasters, dem.settings, sweep.cover.name
         place = sweep.site, sweep.radius_m, self.grid.lattice.identity, self.grid.shape
         return sha256(
             repr((MODEL_VERSION, FITTED, sweep.radio, place, terrain)).encode()
@@ -54,7 +56,7 @@ class Piece:
         """The content of its file."""
         if self.key() != key:
             raise ValueError("the worker has other terrain files, or another version of mbked")
-        solved = solve_map(self.sweep, self.grid, threads, Pace())
+        solved = solve_map(self.sweep, threads, Pace())
         content = BytesIO()
         np.savez(
             content,

@@ -15,11 +15,12 @@ from mbked._ground.dem import Dem
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
 from mbked._planning.sites import Site
+from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.link import Prediction, predict_link
 from mbked._prediction.scatter import link_departures_deg
 
 MAX_SITES = 500
-_LINK_S, _KILOMETRE_S = 0.01, 0.002  # at 1 GHz
+_LINK_S, _C_KILOMETRE_S, _NUMPY_KILOMETRE_S = 0.005, 1e-4, 2e-3
 _ONE_MAST_M = 1.0
 _PREDICTED = ("line_of_sight", "fresnel_clearance", "loss_db", "basic_loss_db", "spread_db")
 COLUMNS = (
@@ -51,6 +52,7 @@ def pair_rows(
     if not 2 <= len(sites) <= MAX_SITES:
         raise ValueError(f"pairs need from 2 to {MAX_SITES} sites, but there are {len(sites)}")
     pairs, seconds = [], 0.0
+    kilometre_s = _C_KILOMETRE_S if is_compiled() else _NUMPY_KILOMETRE_S
     tasks: dict[tuple[object, ...], Callable[[], _Link]] = {}
     for a, b in combinations(sites, 2):
         *bearings_deg, length_m = wgs84().inv(*a.position[::-1], *b.position[::-1])
@@ -58,12 +60,10 @@ def pair_rows(
             key = a.position, a.mast_m, b.position, b.mast_m, site.frequency_hz
             if key not in tasks:  # the loss is the same both ways, and for every sector
                 tasks[key] = partial(_solve, dem, cover, a, b, site.frequency_hz, k_factor)
-                seconds += _LINK_S + _KILOMETRE_S * length_m / 1000 * max(
-                    site.frequency_hz / 1e9, 0.5
-                )
+                seconds += _LINK_S + kilometre_s * length_m / 1000
             pairs.append((key, (a, b), end, np.mod(bearings_deg, 360).tolist(), length_m))
 
-    pace.expect(seconds, "Fewer sites would shorten it")
+    pace.expect(seconds, with_advice("Fewer sites would shorten it"))
     report, paths = pace.stage(seconds), {}
     with warnings.catch_warnings(record=True, action="always") as caught:
         for solved, path in Workers(1).results(tasks):

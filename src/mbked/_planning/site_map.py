@@ -1,20 +1,18 @@
 """One site's map: checked, swept, and read off at each pixel."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from mbked._core.files import printable
-from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.geometry import Array
 from mbked._core.globe import DEGREE_M, Position, radial_points
 from mbked._core.inputs import finite_number
 from mbked._core.link import EARTH_RADIUS_M, check_link
 from mbked._core.pace import Pace
 from mbked._ground.dem import (
     Dem,
-    Heights,
     check_position,
 )
 from mbked._ground.grid import Grid, grid_around, map_lattice
@@ -24,12 +22,11 @@ from mbked._planning.sweep import Sweep
 from mbked._plots.layers import BASIC_LOSS, Layers
 from mbked._prediction.fitted import MEASURED_M
 from mbked._prediction.link import warn_if_unmeasured
-from mbked._prediction.screens import SPAN_M, Radio
+from mbked._prediction.screens import Radio
 
 MAX_RADIUS_M, MAX_PIXELS, MAX_LATITUDE = 300e3, 25_000_000, 85
-_FINEST_SPACING_M, _SPACING_PIXELS = 70.0, 1.7  # of radials, at the rim, on ordinary hills
 _NAMED_RASTERS = 20
-_CHECKED_RADIALS, _CHECKED_POINTS = 720, 60
+_CHECKED_RADIALS, _CHECKED_POINTS, _CHECKED_KNOT_M = 720, 60, 10e3
 
 
 @dataclass(frozen=True)
@@ -65,14 +62,12 @@ class Area:
             )
 
 
-def plan_map(
-    dem: Dem, cover: Cover, site: Position, radio: Radio, area: Area
-) -> tuple[Sweep, Grid]:
+def plan_map(dem: Dem, cover: Cover, site: Position, radio: Radio, area: Area) -> Sweep:
     """Every refusal is made here, before any solving."""
-    sweep, grid = place_map(dem, cover, check_position(dem, "site", site), radio, area)
+    sweep = place_map(dem, cover, check_position(dem, "site", site), radio, area)
     sweep.require_affordable()
     warn_of(sweep)
-    return sweep, grid
+    return sweep
 
 
 def warn_of(sweep: Sweep) -> None:
@@ -87,7 +82,7 @@ def place_map(
     area: Area,
     lattice: Lattice | None = None,
     near_column: float | None = None,
-) -> tuple[Sweep, Grid]:
+) -> Sweep:
     """`lattice` and `near_column` put the map on a grid that other sites share."""
     radius_m = float(area.radius_m)
     if abs(site[0]) + radius_m / DEGREE_M > MAX_LATITUDE:
@@ -103,57 +98,27 @@ def place_map(
             f"smaller --radius, or --resolution {least_m:g}m"
         )
     bearings = np.arange(_CHECKED_RADIALS) * 360 / _CHECKED_RADIALS
-    checked = radial_points(site, bearings, np.linspace(0, radius_m, _CHECKED_POINTS))
+    checked = radial_points(
+        site, bearings, np.linspace(0, radius_m, _CHECKED_POINTS), _CHECKED_KNOT_M
+    )
     dem.require_covered(*checked)
     if np.isnan(dem.sample(*np.array([site]).T).values_m).any():
         raise ValueError("the site lies in a large void of the elevation model")
 
-    # Screens stand a span apart, so a finer map gains little from closer radials.
-    pixel_m = grid.whole.pixel_m(site)
-    spacing_m = max(_SPACING_PIXELS * min(pixel_m, np.sqrt(pixel_m * SPAN_M)), _FINEST_SPACING_M)
+    terrain = dem.raster_at(site).lattice
     cover = cover.recognised(*(values[::8, ::2] for values in checked))
-    near = dem.near(*checked)
-    sweep = Sweep(
-        near, cover, site, radio, radius_m, spacing_m, dem.raster_at(site).lattice.pixel_m(site)
-    )
-    return sweep, grid
+    return Sweep(dem.near(*checked), cover, site, radio, radius_m, grid, terrain)
 
 
-def solve_map(sweep: Sweep, grid: Grid, workers: int, pace: Pace) -> SiteMap:
-    polar = sweep.run(workers, pace)
-    wavenumber = WAVENUMBER_PER_HZ * sweep.radio.frequency_hz
-    basic_db, departures_deg = np.full((2, *grid.shape), np.nan, np.float32)
-    heights = [np.zeros(grid.shape, kind) for kind in (np.float32, bool, bool, bool)]
-
-    def fill(rows: slice) -> int:
-        offsets_m = grid.offsets_m(sweep.site, rows)
-        inside = np.abs(offsets_m) <= sweep.radius_m
-        if not inside.any():
-            return 0
-        ranges_m = np.abs(offsets_m[inside])
-        loss_db, slopes = polar.at(np.angle(offsets_m[inside]), ranges_m)
-        latitudes, longitudes = grid.positions(rows)
-        own = sweep.dem.sample(latitudes[inside], longitudes[inside])
-        for kept, values in zip(heights, own, strict=True):
-            kept[rows][inside] = values
-        # No receiver is nearer to the antenna than a wavelength or so.
-        loss_db += 20 * np.log10(np.maximum(2 * wavenumber * ranges_m, 4 * np.pi))
-        basic_db[rows][inside] = np.where(np.isnan(own.values_m), np.nan, loss_db)
-        # Within the first span, the slope to the receiver changes too fast to interpolate.
-        drop_m = sweep.radio.rx_height_m - sweep.radio.tx_height_m
-        slopes += drop_m * np.maximum(1 / np.maximum(ranges_m, 1e-3) - 1 / sweep.span_m, 0)
-        departures_deg[rows][inside] = np.degrees(np.arctan(slopes))
-        return int(np.isnan(basic_db[rows][inside]).sum())
-
-    with ThreadPoolExecutor(workers) as pool:
-        lost = sum(pool.map(fill, grid.strips()))
+def solve_map(sweep: Sweep, workers: int, pace: Pace) -> SiteMap:
+    swept = sweep.run(workers, pace)
     pace.finish()
-    notes = sweep.dem.remarks(Heights(*heights), "pixel")
+    notes = sweep.dem.remarks(swept.heights, "pixel")
     if sweep.cover.name != "open" and sweep.cover.name != "forest":
         notes += ("water and urban cover are not validated against measurements",)
-    if lost:
+    if lost := swept.heights.values_m.size - np.count_nonzero(np.isfinite(swept.basic_loss_db)):
         notes += (f"{lost:,} pixel(s) lie in or behind large voids, and have no answer",)
-    return SiteMap(grid, basic_db, departures_deg, notes)
+    return SiteMap(sweep.grid, swept.basic_loss_db, swept.departures_deg, notes)
 
 
 def input_files(dem: Dem, cover: Cover) -> tuple[Path, ...]:

@@ -15,6 +15,7 @@ from mbked._planning.kept import Piece, Store
 from mbked._planning.site_map import Area, check_radio, place_map, warn_of
 from mbked._planning.sites import Site, noting_faults
 from mbked._planning.sweep import REMEDY
+from mbked._prediction.backend import with_advice
 from mbked._reader.sites.site_list import SiteList
 
 MAX_MOSAIC_PIXELS = 4e9
@@ -58,7 +59,7 @@ def plan_study(
                 check_position(dem, "the site", site.position)
                 radio = check_radio(site.frequency_hz, site.mast_m, rx_height_m, k_factor)
                 piece = Piece(
-                    *place_map(dem, cover, site.position, radio, area, lattice, near_column)
+                    place_map(dem, cover, site.position, radio, area, lattice, near_column)
                 )
                 keys.append(key := piece.key())
                 if key not in pieces and store.load(key, piece.grid) is None:
@@ -85,7 +86,7 @@ def solve_study(study: Study, workers: Workers, pace: Pace) -> None:
         key: partial(study.pieces[key].solve, key, threads) for key in study.wanted
     }
     seconds = sum(study.pieces[key].sweep.seconds for key in tasks) / workers.count
-    pace.expect(seconds, REMEDY)
+    pace.expect(seconds, with_advice(REMEDY))
     report = pace.stage(seconds)
     for done, (key, result) in enumerate(workers.results(tasks), start=1):
         if isinstance(result, BaseException):

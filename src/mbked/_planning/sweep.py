@@ -1,74 +1,69 @@
-"""The prediction on radials all round a site."""
+"""The prediction at every pixel around a site, a wedge of radials at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice, product
-from math import ceil
+from itertools import pairwise, product
+from math import ceil, cos, pi, radians, sqrt
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from mbked._core.geometry import Array, sampled
-from mbked._core.globe import Position, radial_points
+from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
+from mbked._core.globe import DEGREE_M, Position, points_toward
 from mbked._core.pace import Pace
-from mbked._ground.dem import Dem
+from mbked._core.results import DB_PER_NEPER
+from mbked._ground.dem import FINEST_STEP_M, Dem, Heights
+from mbked._ground.grid import Grid, grid_around
 from mbked._ground.land_cover import Cover
+from mbked._ground.lattice import Lattice
+from mbked._ground.patch import Patch
 from mbked._planning.density import Density, choose_density
-from mbked._planning.heap import keep_freed_memory
+from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.cover import Ground, covered
 from mbked._prediction.fitted import FITTED
-from mbked._prediction.march import marched_db
-from mbked._prediction.radials import Losses, Radials, fill_nearest, radials_over
-from mbked._prediction.scatter import departure_slopes
+from mbked._prediction.pixels import Heard, far_receivers, near_receivers
 from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio
-from mbked._prediction.stages import MAP, Screens, Stages, plan_stages, stacked
 
 MAX_HOURS = 2  # of one core
-REMEDY = "A smaller --radius, a coarser --resolution or a lower frequency would shorten it"
-_NEAR_RADIALS = 128
-# A batch marches together: the more radials, the better they group. It is set up a chunk at a time.
-_BATCH_POINTS, _BATCH_SAMPLES, _CHUNK_POINTS = 400_000, 3_000_000, 40_000
-_MAX_SAMPLES = 2e6  # of one radial
-_TRIAL_RADIALS = 6
-_SAMPLE_S, _POINT_S = 1.5e-8, 2e-6  # the march's time for each sample, and all else for a point
+REMEDY = "A smaller --radius or a coarser --resolution would shorten it"
+_NEAR_M = LEAST_SPANS * SPAN_M
+_TYPICAL_RANGE = 0.8  # of the radius: there, the fans' screens part a span evenly
+_LEAST_RADIALS, _MOST_RADIALS = 96, 65_000  # in a fan; and in all, which are numbered in 16 bits
+_CHUNK_SAMPLES = 150_000
+_KNOT_M = 60e3  # a radial's place on a lattice is a polynomial, with one more degree for each
+_TRIAL_RADIALS = 12
+_SAMPLE_S, _C_WORK_S, _NUMPY_WORK_S = 5e-8, 1e-8, 2e-7
 
 
-@dataclass(frozen=True)
-class Polar:
-    """[bearing, receiver], clockwise from north and from the site outward."""
+class Swept(NamedTuple):
+    basic_loss_db: Array  # NaN beyond the radius, and in or behind a large void
+    departures_deg: Array  # the elevation at which the wave leaves for each pixel
+    heights: Heights  # of the pixels within the radius, in no order
 
-    loss_db: Array  # over free space; NaN in a large void and behind it
-    departures: Array  # the slope at which the wave leaves the site
-    distances_m: Array
 
-    def at(self, bearings_rad: Array, ranges_m: Array) -> list[Array]:
-        """The loss and the departure, each from the four receivers around."""
-        radials, receivers = self.loss_db.shape
-        around = bearings_rad * (radials / (2 * np.pi)) + radials
-        along = np.interp(ranges_m, self.distances_m, np.arange(receivers))
-        radial, receiver = around.astype(int), along.astype(int).clip(max=receivers - 2)
-        turn, onward = (around - radial).astype(np.float32), (along - receiver).astype(np.float32)
-        inner = (radial + np.array([[0], [1]])) % radials * receivers + receiver
-        found = []
-        for values in (self.loss_db, self.departures):
-            left, right = values.take(inner) * (1 - onward) + values.take(inner + 1) * onward
-            found.append(left + (right - left) * turn)
-        return found
+class _Pixels(NamedTuple):
+    """On the patch's lattice."""
+
+    rows: Array
+    columns: Array
+    ranges_m: Array
 
 
 class _Trial(NamedTuple):
-    work: float  # the mean for one radial
-    samples: float  # the most
-    roughness_m: float
+    work: float  # for each screen or receiver
+    roughness: float
 
 
-class _Chunk(NamedTuple):
-    radials: Radials
-    stages: list[Stages]  # for each surface
+class _Found(NamedTuple):
+    heard: Heard
     is_lost: Array
-    elevations_m: Array  # at the receivers
+    heights: Heights
+
+
+_Solver = Callable[[Patch, _Pixels], _Found]
 
 
 @dataclass(frozen=True)
@@ -78,148 +73,231 @@ class Sweep:
     site: Position
     radio: Radio
     radius_m: float
-    spacing_m: float  # between radials, at the rim
-    pixel_m: float  # of the elevation model
+    grid: Grid
+    lattice: Lattice  # the elevation model's, at the site
 
-    @property
-    def spans(self) -> int:
-        return max(ceil(self.radius_m / SPAN_M - 1e-9), LEAST_SPANS)
-
-    @property
-    def span_m(self) -> float:
-        return self.radius_m / self.spans
-
-    @property
+    @cached_property
     def radials(self) -> int:
-        return self._radials(self._density)
+        """In each fan."""
+        pixel_m = self.grid.whole.pixel_m(self.site)
+        spacing_m = self._density.spacing * min(pixel_m, sqrt(pixel_m * self._pixel_m))
+        count = max(ceil(2 * pi * self.radius_m / spacing_m), _LEAST_RADIALS)
+        return min(count, _MOST_RADIALS // self._density.fans)
 
     @property
     def seconds(self) -> float:
         """On one core."""
-        return self._seconds(self._density)
+        pixels = self.grid.pixels * pi / 4
+        near = pixels * min(_NEAR_M / self.radius_m, 1) ** 2
+        points = self._points(pixels) + LEAST_SPANS * near
+        work_s = _C_WORK_S if is_compiled() else _NUMPY_WORK_S
+        return points * (self._trial.work * work_s + self._per_span(SPAN_M) * _SAMPLE_S)
 
     def require_affordable(self) -> None:
-        if self.seconds > MAX_HOURS * 3600 or self._trial.samples > _MAX_SAMPLES:
+        if self.seconds > MAX_HOURS * 3600:
             raise ValueError(
                 f"this map would take about {self.seconds / 3600:.2g} hours of one core, past the "
-                f"limit of {MAX_HOURS}, or too much memory. {REMEDY}"
+                f"limit of {MAX_HOURS}. {with_advice(REMEDY)}"
             )
 
-    def run(self, workers: int, pace: Pace) -> Polar:
-        """The batches do not depend on the workers, so neither does the map."""
-        keep_freed_memory()
-        bearings = np.arange(self.radials) * 360 / self.radials
-        shape = self.radials, self.spans + 1, len(self._spans_m)
-        loss_db, departures = np.empty((2, *shape), np.float32)
-        load = max(self.spans / _BATCH_POINTS, self._trial.samples / _BATCH_SAMPLES)
-        batches = _parts(self.radials, load * len(self._spans_m))
-        pace.expect(self.seconds / workers, REMEDY)
-        batch_s = self.seconds / workers / len(batches)
+    def run(self, workers: int, pace: Pace) -> Swept:
+        """The chunks do not depend on the workers, so neither does the map."""
+        pace.expect(self.seconds / workers, with_advice(REMEDY))
+        report = pace.stage(self.seconds / workers)
+        planes = np.full((3, *self.grid.shape), np.nan, np.float32)
+        ranges_m, heights = planes[2], [Heights(np.zeros(0, np.float32), *np.zeros((3, 0), bool))]
         with ThreadPoolExecutor(workers) as pool:
             try:
-                near_db = pool.map(partial(self._nearest_db, bearings), self._spans_m)
-                for rows in batches:
-                    solved = self._solve(bearings[rows], pool, pace.stage(batch_s))
-                    loss_db[rows], departures[rows] = solved
+                loading = pool.submit(Patch, self.dem, self.cover, self._window)
+                tasks = self._tasks(self._radial_numbers(ranges_m, pool), ranges_m)
+                solving = [pool.submit(self._solve, loading.result(), planes, *t) for t in tasks]
+                for done, future in enumerate(solving, start=1):
+                    heights.append(future.result())
+                    report(done / len(solving))
             except BaseException:
                 pool.shutdown(cancel_futures=True)
                 raise
-        loss_db[:, :LEAST_SPANS] = np.stack(list(near_db), axis=-1)
-        distances_m = np.outer(np.arange(self.spans + 1), self._spans_m).ravel()
-        return Polar(
-            loss_db.reshape(self.radials, -1), departures.reshape(self.radials, -1), distances_m
-        )
+        return Swept(planes[0], planes[1], Heights(*map(np.hstack, zip(*heights, strict=True))))
+
+    @property
+    def _spans(self) -> int:
+        return max(ceil(self.radius_m / SPAN_M), LEAST_SPANS) + 1
 
     @cached_property
     def _density(self) -> Density:
-        return choose_density(self._trial.roughness_m, self._seconds)
+        return choose_density(self._trial.roughness)
 
-    def _radials(self, density: Density) -> int:
-        count = 2 * np.pi * self.radius_m / (self.spacing_m * density.spacing)
-        return _NEAR_RADIALS * ceil(count / _NEAR_RADIALS)
-
-    def _seconds(self, density: Density) -> float:
-        radial_s = self._trial.work * _SAMPLE_S + self.spans * _POINT_S
-        return self._radials(density) * len(density.shifts) * radial_s
+    def _points(self, pixels: float) -> float:
+        """The screens and receivers that so many far pixels take."""
+        shared = self._density.fans * self.radials * self._spans
+        return shared + (self._density.own_screens + 1) * pixels
 
     @property
-    def _spans_m(self) -> list[float]:
-        return [self.span_m * (1 - shift / self.spans) for shift in self._density.shifts]
-
-    def _ground(self, bearings: Array, span_m: float, spans: int) -> tuple[Ground, Array]:
-        """The ground, and which receivers lie in or behind a large void."""
-        per_span = 2 * int(np.clip(round(self.span_m / self.pixel_m), 1, 4))
-        distances_m = np.arange(per_span * spans + 1) * span_m / per_span
-        positions = radial_points(self.site, bearings, distances_m)
-        heights = self.dem.sample(*positions)
-        elevations_m, is_lost = (
-            heights.values_m,
-            np.logical_or.accumulate(np.isnan(heights.values_m), 1),
-        )
-        if is_lost.any():  # any ground will do there, so the cheapest: level with the last known
-            lasts_m = elevations_m[np.arange(bearings.size), (~is_lost).sum(1) - 1]
-            elevations_m = np.where(is_lost, lasts_m[:, None], elevations_m)
-        classes = self.cover.classes(*positions, heights.is_sea)
-        return covered(distances_m, elevations_m, classes, None, FITTED), is_lost[:, ::per_span]
-
-    @np.errstate(all="ignore")
-    def _chunk(self, span_m: float, bearings: Array) -> _Chunk:
-        ground, is_lost = self._ground(bearings, span_m, self.spans)
-        radials = radials_over(ground, self.radio, span_m, self.spans, is_link=False)
-        stages = [plan_stages(surface.screens, MAP) for surface in radials.surfaces]
-        elevations_m = sampled(ground.elevations_m, ground.distances_m, radials.distances_m[0])
-        return _Chunk(radials, stages, is_lost, elevations_m)
-
-    def _solve(self, bearings: Array, pool: Executor, report: Callable[[float], None]) -> Array:
-        """The loss and the departure, each as [radial, receiver, sweep]."""
-        parts = [bearings[rows] for rows in _parts(bearings.size, self.spans / _CHUNK_POINTS)]
-        chunks = list(pool.map(self._chunk, *zip(*product(self._spans_m, parts), strict=True)))
-        screens = [surface.screens for chunk in chunks for surface in chunk.radials.surfaces]
-        plans = stacked([stages for chunk in chunks for stages in chunk.stages])
-        ends = np.cumsum([len(each.tops) for each in screens])
-        marched = iter(np.split(marched_db(stacked(screens), plans, pool.map, report), ends))
-        by_chunk = [list(islice(marched, len(chunk.stages))) for chunk in chunks]
-
-        def finish(chunk: _Chunk, by_surface_db: list[Array]) -> Array:
-            loss_db = self._predicted_db(chunk.radials.losses(by_surface_db), chunk.is_lost)
-            slopes = departure_slopes(chunk.elevations_m, chunk.radials.distances_m[0], self.radio)
-            return np.array([loss_db, slopes], np.float32)
-
-        found = np.concatenate(list(pool.map(finish, chunks, by_chunk)), axis=1)
-        return np.moveaxis(found.reshape(2, -1, bearings.size, self.spans + 1), 1, -1)
-
-    @np.errstate(all="ignore")
-    def _nearest_db(self, bearings: Array, span_m: float) -> Array:
-        """The first few receivers, from fewer radials."""
-        around = np.linspace(0, 360, _NEAR_RADIALS + 1)
-        ground, is_lost = self._ground(around[:-1], span_m, LEAST_SPANS)
-
-        def march(screens: Screens) -> Array:
-            return marched_db(screens, plan_stages(screens, MAP))
-
-        radials = radials_over(ground, self.radio, span_m, LEAST_SPANS, is_link=False)
-        losses = radials.losses(march(surface.screens) for surface in radials.surfaces)
-        fill_nearest(losses, ground, self.radio, span_m, march)
-        near_db = self._predicted_db(losses, is_lost)[:, :LEAST_SPANS]
-        return sampled(np.vstack([near_db, near_db[:1]]).T, around, bearings).T
-
-    @np.errstate(all="ignore")
-    def _predicted_db(self, losses: Losses, is_lost: Array) -> Array:
-        loss_db = losses.predicted_db(FITTED, self.radio.frequency_hz)
-        loss_db[:, 0], loss_db[is_lost] = 0, np.nan
-        return loss_db
+    def _span_step_m(self) -> float:
+        """From each fan's span to the next one's."""
+        return SPAN_M**2 / (self._density.fans * max(_TYPICAL_RANGE * self.radius_m, _NEAR_M))
 
     @cached_property
+    def _window(self) -> Grid:
+        """On the elevation model's lattice, with room to interpolate."""
+        reach_m = max(self.radius_m, _NEAR_M) + 4 * SPAN_M + 3 * self._pixel_m
+        return grid_around(self.lattice, self.site, 1.001 * reach_m)
+
+    @cached_property
+    def _pixel_m(self) -> float:
+        return self.lattice.pixel_m(self.site)
+
+    def _per_span(self, span_m: float) -> int:
+        """Samples, about as close as a link's."""
+        step_m = max(self._pixel_m / 2, FINEST_STEP_M)
+        return 2 * max(round(span_m / step_m / 2), 1)
+
+    def _radial_numbers(self, ranges_m: Array, pool: Executor) -> Array:
+        """Each pixel's nearest; then a number for near pixels, and one for those outside."""
+        numbers, fans = np.empty(self.grid.shape, np.uint16), self._density.fans
+
+        def fill(rows: slice) -> None:
+            offsets_m = self.grid.offsets_m(self.site, rows)
+            own_m = np.abs(offsets_m)
+            stretches_m = own_m / np.maximum(np.rint(own_m / SPAN_M), 1) - SPAN_M
+            fan = np.rint(stretches_m / self._span_step_m + (fans - 1) / 2).clip(0, fans - 1)
+            turns = np.arctan2(offsets_m.imag, offsets_m.real) / (2 * pi) + 2
+            nearest = np.rint(turns * self.radials - fan / fans).astype(np.int32) % self.radials
+            own = nearest + self.radials * fan.astype(np.int32)
+            is_inside = own_m <= self.radius_m
+            own[own_m < _NEAR_M] = fans * self.radials
+            numbers[rows] = np.where(is_inside, own, fans * self.radials + 1)
+            ranges_m[rows] = np.where(is_inside, own_m, np.nan)
+
+        list(pool.map(fill, self.grid.strips()))
+        return numbers.ravel()
+
+    def _tasks(self, numbers: Array, ranges_m: Array) -> Iterator[tuple[Array, _Solver]]:
+        """Pixels, by their places in the flattened grid, and what solves them."""
+        order = numbers.argsort(kind="stable")
+        radials, fans, per_span = self.radials, self._density.fans, self._per_span(SPAN_M)
+        firsts = numbers.searchsorted(np.arange(fans * radials + 2, dtype=np.uint16), sorter=order)
+        far = firsts[fans * radials]
+        samples = per_span * self._points(far) / fans
+        cuts = np.linspace(0, radials, min(ceil(samples / _CHUNK_SAMPLES), radials) + 1).astype(int)
+        for (start, stop), fan in product(pairwise(cuts.tolist()), range(fans)):
+            first, last = fan * radials + start, fan * radials + stop
+            if (places := order[firsts[first] : firsts[last]]).size:
+                span_m = SPAN_M + (fan - (fans - 1) / 2) * self._span_step_m
+                bearings_deg = (np.arange(start, stop) + fan / fans) * 360 / radials
+                rows = numbers[places].astype(np.intc) - first
+                yield (
+                    places,
+                    partial(self._far, span_m, self._density.own_screens, bearings_deg, rows),
+                )
+        near = order[far : firsts[fans * radials + 1]]
+        near = near[ranges_m.take(near).argsort(kind="stable")]
+        size = ceil(_CHUNK_SAMPLES / LEAST_SPANS / per_span)
+        for start in range(0, near.size, size):
+            yield near[start : start + size], self._near
+
+    @np.errstate(all="ignore")
+    def _solve(self, patch: Patch, planes: Array, places: Array, solver: _Solver) -> Heights:
+        basic_loss_db, departures_deg, all_ranges_m = planes
+        ranges_m = all_ranges_m.take(places)
+        on_grid = np.divmod(places, self.grid.shape[1])
+        at = self.grid.lattice.onto(patch.lattice, *on_grid, patch.shape[1] / 2)
+        rows, columns = (values.astype(np.float32) for values in at)
+        heard, is_lost, heights = solver(patch, _Pixels(rows, columns, ranges_m))
+        loss_db = heard.losses.predicted_db(FITTED, self.radio.frequency_hz)
+        # No receiver is nearer to the antenna than a wavelength or so.
+        wavenumber = WAVENUMBER_PER_HZ * self.radio.frequency_hz
+        loss_db += DB_PER_NEPER * np.log(np.maximum(2 * wavenumber * ranges_m, 4 * pi))
+        basic_loss_db.ravel()[places] = np.where(is_lost, np.nan, loss_db)
+        departures_deg.ravel()[places] = np.degrees(np.arctan(heard.departures))
+        return Heights(*(values[0].copy() for values in heights))
+
+    def _far(
+        self,
+        span_m: float,
+        own_screens: int,
+        bearings_deg: Array,
+        rows: Array,
+        patch: Patch,
+        pixels: _Pixels,
+    ) -> _Found:
+        per_span = self._per_span(SPAN_M)
+        distances_m = _samples_m(self._spans, span_m, per_span)
+        radials_at = self._radials_at(patch, bearings_deg, distances_m)
+        radials, _, is_void = _ground(patch, radials_at, distances_m)
+
+        # A tail runs back from its pixel, side by side with its radial.
+        back_m = _samples_m(own_screens, span_m, per_span)
+        beside = (pixels.ranges_m / distances_m[1]).astype(int) * bearings_deg.size + rows
+        behind = beside - (back_m.size - 1) * bearings_deg.size
+        shares = (back_m / back_m[-1])[:, None]
+        tails_at = (
+            own + shares * (along.take(behind) - along.take(beside))
+            for own, along in zip(pixels[:2], radials_at, strict=True)
+        )
+        tails, heights, is_own_void = _ground(patch, tails_at, back_m)
+        is_lost = np.asarray(is_own_void.any(0))
+        if is_void.any():
+            firsts = np.where(is_void.any(0), is_void.argmax(0), len(is_void))
+            is_lost |= firsts[rows] <= behind // bearings_deg.size
+        heard = far_receivers(radials, tails, rows, pixels.ranges_m, self.radio, span_m)
+        return _Found(heard, is_lost, heights)
+
+    def _near(self, patch: Patch, pixels: _Pixels) -> _Found:
+        ranges_m = np.maximum(pixels.ranges_m, FINEST_STEP_M)
+        steps = LEAST_SPANS * self._per_span(float(ranges_m.max()) / LEAST_SPANS)
+        shares = np.linspace(0, 1, steps + 1, dtype=np.float32)[:, None]
+        site = patch.lattice.pixel_at(self.site, patch.shape[1] / 2)
+        at = (start + shares * (end - start) for start, end in zip(site, pixels[:2], strict=True))
+        lines, heights, is_void = _ground(patch, at, shares * ranges_m)
+        ends = Heights(*(values[-1:] for values in heights))
+        return _Found(near_receivers(lines, self.radio), np.asarray(is_void.any(0)), ends)
+
+    def _radials_at(self, patch: Patch, bearings_deg: Array, distances_m: Array) -> list[Array]:
+        """Rows and columns, as [sample, radial], within centimetres of the geodesics."""
+        length_m = float(distances_m[-1])
+        narrowing = cos(radians(min(abs(self.site[0]) + length_m / DEGREE_M, 88)))
+        knots = chebpts2(4 + int(length_m / (_KNOT_M * narrowing)))
+        exact = points_toward(self.site, bearings_deg, (knots[:, None] + 1) * length_m / 2)
+        wanted = chebvander(2 * distances_m.astype(float) / length_m - 1, knots.size - 1)
+        weights = np.linalg.solve(chebvander(knots, knots.size - 1).T, wanted.T)
+        located = patch.lattice.locate(*exact, patch.shape[1] / 2)
+        return [(weights.T @ each).astype(np.float32) for each in located]
+
+    @cached_property
+    @np.errstate(all="ignore")
     def _trial(self) -> _Trial:
-        """From the plans of a few radials."""
-        bearings = np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS
-        chunk = self._chunk(self.span_m, bearings)
-        work = sum(stages.work for stages in chunk.stages) / _TRIAL_RADIALS
-        samples = sum(stages.samples.max() for stages in chunk.stages)
-        return _Trial(work, samples, float(np.diff(chunk.elevations_m, 2).std()))
+        """From a few radials, with a receiver at each screen."""
+        patch = Patch(self.dem, self.cover, self._window, in_memory=False)
+        bearings_deg = np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS
+        at_m = SPAN_M * np.arange(self._spans + 1, dtype=np.float32)
+        at = self._radials_at(patch, bearings_deg, at_m)
+        rows, far = np.indices((_TRIAL_RADIALS, at_m.size))[..., LEAST_SPANS:].reshape(2, -1)
+        pixels = _Pixels(at[0][far, rows], at[1][far, rows], at_m[far])
+        work = self._far(SPAN_M, 1, bearings_deg, rows, patch, pixels).heard.work
+        bends_m = np.diff(patch.heights(*at).values_m, 2, axis=0)
+        bends_m = bends_m[np.isfinite(bends_m) & (bends_m != 0)]  # the sea says nothing of the land
+        roughness = np.sqrt(np.sum(bends_m**2) / max(bends_m.size, 1)) / self.radio.unit_m(SPAN_M)
+        return _Trial(work / (3 * rows.size), float(roughness))
 
 
-def _parts(count: int, load: float) -> list[slice]:
-    """Equal parts of `count` rows, each of which fills the share `load` of a part."""
-    size = ceil(count / ceil(count * load))
-    return [slice(start, start + size) for start in range(0, count, size)]
+def _samples_m(screens: int, span_m: float, per_span: int) -> Array:
+    """To the far side of the last screen's cell."""
+    count = screens * per_span + per_span // 2 + 1
+    return np.arange(count, dtype=np.float32) * np.float32(span_m / per_span)
+
+
+def _ground(patch: Patch, at: Iterable[Array], distances_m: Array) -> tuple[Ground, Heights, Array]:
+    """Also which samples lie in a large void."""
+    rows, columns = at
+    heights = patch.heights(rows, columns)
+    elevations_m = heights.values_m.astype(np.float32, copy=False)
+    is_void = np.isnan(elevations_m)
+    if is_void.any():  # no answer rests on it, so any ground will do: the cheapest is level
+        lines = np.flatnonzero(is_void.any(0))
+        known = np.where(is_void[:, lines], 0, np.arange(len(rows))[:, None])
+        levelled_m = np.nan_to_num(elevations_m[np.maximum.accumulate(known), lines])
+        elevations_m = elevations_m.copy()
+        elevations_m[:, lines] = levelled_m
+    classes = patch.classes(rows, columns, heights.is_sea)
+    return covered(distances_m, elevations_m, classes, None, FITTED), heights, is_void

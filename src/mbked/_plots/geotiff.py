@@ -8,6 +8,7 @@ import numpy as np
 
 from mbked._core.files import replacing
 from mbked._core.geometry import Array
+from mbked._core.pace import cores
 from mbked._ground.grid import Grid
 from mbked._plots.layers import Band
 
@@ -29,6 +30,7 @@ def write_geotiff(
     bands = list(bands)
     layout = {"tiled": True, "blockxsize": TILE, "blockysize": TILE, "interleave": "band"}
     packing = {"compress": "deflate", "predictor": 3, "zlevel": 1, "bigtiff": "if_safer"}
+    packing["num_threads"] = cores()
     place = {"crs": grid.lattice.crs, "transform": grid.lattice.transform}
     with (
         replacing(path) as partial,

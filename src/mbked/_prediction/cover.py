@@ -16,18 +16,23 @@ _URBAN_M = 15.0  # ITU-R P.1812's; not validated here
 
 @dataclass(frozen=True)
 class Ground:
-    """[row, point], over shared distances that may repeat at a wall."""
+    """One profile, whose distances may repeat at a wall; or many lines side by side."""
 
     distances_m: Array
     elevations_m: Array
     solid_m: Array  # the elevation of the opaque cover's top
     trees_m: Array | None  # the same with any trees, if there are some
     land: Array  # 1, or 0 over water
+    is_all_land: bool
     low_cover_m: float  # on all land, and still to be added to both surfaces
+
+    @property
+    def surfaces_m(self) -> list[Array]:
+        return [self.solid_m] if self.trees_m is None else [self.solid_m, self.trees_m]
 
 
 def class_heights_m(classes: Array, fitted: Fitted) -> Array:
-    return np.asarray(np.array([0, fitted.tree_height_m, 0, _URBAN_M])[classes])
+    return np.asarray(np.array([0, fitted.tree_height_m, 0, _URBAN_M], np.float32)[classes])
 
 
 def covered(
@@ -37,11 +42,14 @@ def covered(
     is_land, is_forest = classes != WATER, classes == FOREST
     if heights_m is None:
         heights_m = class_heights_m(classes, fitted)
-    above_m = elevations_m + np.maximum(heights_m - fitted.low_cover_m, 0)
-    solid_m = np.where(is_forest, elevations_m, above_m)
-    trees_m = above_m if is_forest.any() else None
-    land = np.broadcast_to(is_land, elevations_m.shape).astype(np.float32)
-    return Ground(distances_m, elevations_m, solid_m, trees_m, land, fitted.low_cover_m)
+    rises_m = np.maximum(heights_m - fitted.low_cover_m, 0)
+    solid_rises_m = rises_m * ~is_forest
+    solid_m = elevations_m + solid_rises_m if solid_rises_m.any() else elevations_m
+    trees_m = elevations_m + rises_m if is_forest.any() else None
+    land = np.broadcast_to(np.asarray(is_land, np.float32), elevations_m.shape)
+    return Ground(
+        distances_m, elevations_m, solid_m, trees_m, land, bool(is_land.all()), fitted.low_cover_m
+    )
 
 
 def check_classes(cover: ArrayLike, points: int) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mbked._core.clearance import least_clearance
-from mbked._core.geometry import Array
+from mbked._core.geometry import Array, sampled
 from mbked._core.link import Link, check_link
 from mbked._core.results import ModelWarning
 from mbked._prediction.cover import OPEN, Ground, check_classes, check_heights, covered
@@ -20,10 +20,9 @@ from mbked._prediction.fitted import (
     OPEN_SPREAD_DB,
     STEEP_SLOPES,
 )
-from mbked._prediction.quick import QuickMarch
-from mbked._prediction.radials import Losses, fill_nearest, radials_over
-from mbked._prediction.scatter import link_angle_rad, scatter_db
-from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio
+from mbked._prediction.radials import Losses, Screens, shadow_of
+from mbked._prediction.scatter import along_angles_rad, link_angle_rad, scatter_db
+from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio, link_screens_m
 
 MAX_LENGTH_M = 1e6
 _GAS_HZ = 10e9
@@ -81,17 +80,16 @@ def predict_link(link: Link, cover: ArrayLike, cover_heights_m: ArrayLike | None
             f"distances_m span {link.length_m / 1000:,.0f} km, past the limit of "
             f"{MAX_LENGTH_M / 1000:,.0f} km: check their unit"
         )
-    ground = covered(distances_m, link.elevations_m[None], classes, heights_m, FITTED)
-    solutions, is_rough = link_losses(link, ground, near=True)
+    ground = covered(distances_m, link.elevations_m, classes, heights_m, FITTED)
+    solutions, is_rough = link_losses(link, ground)
     along_db = np.zeros(points)
     for weight, losses in solutions:
-        losses_db = losses.predicted_db(FITTED, link.frequency_hz)[0]
-        losses_db[0] = 0
-        along_db += weight * np.interp(distances_m, losses.distances_m[0], losses_db)
+        losses_db = np.append(0, losses.predicted_db(FITTED, link.frequency_hz))
+        along_db += weight * np.interp(distances_m, np.append(0, losses.distances_m), losses_db)
 
     warn_if_unmeasured(link.frequency_hz, link.length_m, stacklevel=4)
     if is_rough:
-        message = "along_path_db before the far end is only a single edge's loss, to save time"
+        message = "weak rays over this long, smooth valley were left out to save time: allow 1 dB"
         warnings.warn(message, ModelWarning, stacklevel=3)
     loss_db, clearance = float(along_db[-1]), least_clearance(link)
     return Prediction(
@@ -115,25 +113,48 @@ def _spread_db(link: Link, classes: Array, heights_m: Array | None) -> float:
     return float(np.sqrt(share * OPEN_SPREAD_DB**2 + (1 - share) * FOREST_SPREAD_DB**2))
 
 
-def link_losses(link: Link, ground: Ground, near: bool) -> tuple[list[tuple[float, Losses]], bool]:
-    """The physics for one or two counts of screens, each with its weight; and whether only the
-    far end could be marched. `near` adds the first few receivers."""
+def link_losses(link: Link, ground: Ground) -> tuple[list[tuple[float, Losses]], bool]:
+    """The physics for one or two counts of screens, each with its weight, and with a receiver at
+    every screen; and whether any had to be pruned."""
     radio = Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
     exact = max(link.length_m / SPAN_M, LEAST_SPANS)
     share = min(max((exact - floor(exact) - 0.5) / _BLEND + 0.5, 0), 1)
     weights = {n: w for n, w in ((floor(exact), 1 - share), (floor(exact) + 1, share)) if w > 0}
-    march = QuickMarch(len(weights) * (1 if ground.trees_m is None else 2))
-    solutions = []
-    with np.errstate(all="ignore"):
-        for spans, weight in weights.items():
-            span_m = link.length_m / spans
-            radials = radials_over(ground, radio, span_m, spans, is_link=True)
-            losses = radials.losses(march(surface.screens) for surface in radials.surfaces)
-            if near:
-                fill_nearest(losses, ground, radio, span_m, march.or_single_edges)
-            losses.scatter_db[0, -1] = scatter_db(link_angle_rad(link), link.frequency_hz)
-            solutions.append((weight, losses))
-    return solutions, march.is_rough
+    # The first few receivers would have too few screens, so each is a link of its own.
+    near = np.arange(1, LEAST_SPANS)
+    counts = np.array([*[LEAST_SPANS] * near.size, *weights])
+    near_m = near * link.length_m / max(weights)
+    spans_m = np.append(near_m, [link.length_m] * len(weights)) / counts
+    points = np.arange(counts.max() + 1)
+    rows, ends = np.nonzero((points >= LEAST_SPANS) & (points <= counts[:, None]))
+
+    shadows, units_m = [], radio.unit_m(spans_m)[:, None]
+    for surface_m in ground.surfaces_m:
+        tops_m, receivers_m = link_screens_m(ground, surface_m, radio, spans_m, counts)
+        tops, receivers = (np.array([tops_m, receivers_m]) - tops_m[0, 0]) / units_m
+        screens = Screens(tops, rows, 1.0 * ends, receivers[rows, ends, None])
+        shadows.append(shadow_of(screens, pruned=False))
+
+    solutions, last_rad = [], link_angle_rad(link)
+    for row, (count, weight) in enumerate(weights.items(), start=near.size):
+        own = (rows < near.size) | (rows == row)
+        at_m = points[: count + 1] * spans_m[row]
+        land = sampled(ground.land, link.distances_m, at_m)
+        land_shares = (land[1:] + land[:-1]).cumsum() / (2 * points[1 : count + 1])
+        elevations_m = sampled(link.elevations_m, link.distances_m, at_m)
+        angles_rad = along_angles_rad(elevations_m, spans_m[row], radio)
+        angles_rad[-1] = last_rad
+        solid, trees = shadows[0], shadows[-1]
+        losses = Losses(
+            solid.loss_db[own],
+            trees.loss_db[own],
+            solid.radii[own],
+            land_shares,
+            scatter_db(angles_rad, link.frequency_hz),
+            (ends * spans_m[rows])[own],
+        )
+        solutions.append((weight, losses))
+    return solutions, any(shadow.is_rough for shadow in shadows)
 
 
 def warn_if_unmeasured(frequency_hz: float, length_m: float | None, stacklevel: int) -> None:

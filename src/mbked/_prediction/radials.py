@@ -1,30 +1,26 @@
-"""The prediction for a receiver at every screen of a batch of radials. Links and maps share it."""
+"""From screens to the loss at each receiver, and from that to the prediction."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mbked._core.clearance import CLEAR_RADII
-from mbked._core.geometry import Array, sampled
+from mbked._core.geometry import Array
 from mbked._core.results import DB_PER_NEPER
-from mbked._prediction.cover import Ground
-from mbked._prediction.fitted import MEASURED_M, Fitted
-from mbked._prediction.horizons import clearances
-from mbked._prediction.scatter import radial_angles_rad, scatter_db
-from mbked._prediction.screens import LEAST_SPANS, Radio, screen_heights_m
-from mbked._prediction.stages import Screens
+from mbked._prediction.backend import solver
+from mbked._prediction.fitted import MEASURED_M, Fitted, soft_plus
+from mbked.generated.radial import LIMITS_RAD, MAX_HEIGHT
 
 FREE_RADII = 1.2  # past this clearance, the lobes of ground reflection are averaged away
-DEEPEST_DB = 115.0  # of the screens' loss; single precision resolves little more
+DEEPEST_DB = 115.0  # of the screens' loss
 _FLOOR_WIDTH_DB = 8.0
-
-Marcher = Callable[[Screens], Array]  # to the loss at every wanted receiver
+_DETOUR_RAD = np.pi  # by way of a top that lies one first Fresnel radius off the ray
 
 
 @dataclass(frozen=True)
 class Losses:
-    """[row, receiver]: the physics, before the fitted terms. In dB over free space."""
+    """For each receiver: the physics, before the fitted terms. In dB over free space."""
 
     solid_db: Array
     trees_db: Array  # with the trees as opaque screens
@@ -35,9 +31,11 @@ class Losses:
 
     def predicted_db(self, fitted: Fitted, frequency_hz: Array | float) -> Array:
         # Open water has no hedges, and no hills to scatter from.
-        hedges_db = fitted.hedges_db(frequency_hz) * _fade(self.radii, 0) * self.land_shares
+        hedges_db = fitted.hedges_db(frequency_hz).astype(self.radii.dtype)
+        hedges_db = hedges_db * _fade(self.radii, 0) * self.land_shares
         ground_db = self.solid_db + hedges_db * np.minimum(self.distances_m / MEASURED_M[0], 1)
-        ground_db += fitted.forest_db(self.trees_db - self.solid_db, frequency_hz)
+        if self.trees_db is not self.solid_db:
+            ground_db += fitted.forest_db(self.trees_db - self.solid_db, frequency_hz)
         ground_db -= fitted.filled_db(ground_db) * self.land_shares
         return _in_parallel_db(ground_db, self.scatter_db, DB_PER_NEPER / 2)
 
@@ -50,84 +48,41 @@ def _fade(radii: Array, start: float) -> Array:
 
 def _in_parallel_db(first_db: Array, second_db: Array | float, width_db: float) -> Array:
     """A smooth minimum, which adds powers at a width of 10 / ln 10."""
-    return np.asarray(-width_db * np.logaddexp(-first_db / width_db, -second_db / width_db))
+    return np.asarray(second_db - width_db * soft_plus((second_db - first_db) / width_db))
 
 
-@dataclass(frozen=True)
-class Surface:
-    """Screens to march, and how much of their loss counts: it fades away on a clear path."""
+class Screens(NamedTuple):
+    """A batch for the radial solver, in its own units. See `trace` in generated/radial.py."""
 
-    screens: Screens
+    tops: Array
+    rows: Array
+    distances: Array
+    heights: Array
+
+
+class Shadow(NamedTuple):
+    loss_db: Array  # which fades away on a clear path
     radii: Array
-    fades: Array
-
-    @classmethod
-    def of(cls, tops: Array, receivers: Array, is_heard: Array) -> "Surface":
-        radii = clearances(tops, receivers)
-        fades = _fade(radii, CLEAR_RADII)
-        return cls(Screens(tops, receivers, is_heard & (fades > 0)), radii, fades)
-
-    def faded_db(self, marched_db: Array) -> Array:
-        floored_db = _in_parallel_db(marched_db, DEEPEST_DB, _FLOOR_WIDTH_DB)
-        return np.where(self.screens.wanted, floored_db * self.fades, 0)
+    is_rough: bool  # whether it had to be pruned further than was asked
+    work: float
 
 
-@dataclass(frozen=True)
-class Radials:
-    """All but the march, which a map does for many of these at once."""
-
-    surfaces: list[Surface]  # the solid one, and then any with trees
-    land_shares: Array
-    scatter_db: Array
-    distances_m: Array
-
-    def losses(self, marched_db: Iterable[Array]) -> Losses:
-        """From the march over each surface."""
-        faded_db = [s.faded_db(db) for s, db in zip(self.surfaces, marched_db, strict=True)]
-        rest = self.surfaces[0].radii, self.land_shares, self.scatter_db, self.distances_m
-        return Losses(faded_db[0], faded_db[-1], *rest)
-
-
-def radials_over(ground: Ground, radio: Radio, span_m: float, spans: int, is_link: bool) -> Radials:
-    """With a receiver at each of spans + 1 points."""
-    is_heard = np.arange(spans + 1) >= LEAST_SPANS
-    surfaces = [
-        Surface.of(*_scaled(ground, surface_m, radio, span_m, spans, is_link), is_heard)
-        for surface_m in _surfaces_m(ground)
-    ]
-    at_m = np.arange(spans + 1) * span_m
-    land = sampled(ground.land, ground.distances_m, at_m)
-    land_shares = (land.cumsum(1) - (land + land[:, :1]) / 2) / np.maximum(np.arange(spans + 1), 1)
-    elevations_m = sampled(ground.elevations_m, ground.distances_m, at_m)
-    scattered_db = scatter_db(radial_angles_rad(elevations_m, span_m, radio), radio.frequency_hz)
-    return Radials(surfaces, land_shares, scattered_db, at_m[None])
-
-
-def fill_nearest(
-    losses: Losses, ground: Ground, radio: Radio, span_m: float, march: Marcher
-) -> None:
-    """The first few receivers would have too few screens, so each is solved as its own link."""
-    rows, is_heard = len(ground.elevations_m), np.arange(LEAST_SPANS + 1) == LEAST_SPANS
-    spans_m = np.arange(1, LEAST_SPANS) * span_m / LEAST_SPANS
-
-    def solved(surface_m: Array) -> list[Array]:
-        links = [_scaled(ground, surface_m, radio, each_m, LEAST_SPANS, True) for each_m in spans_m]
-        tops, receivers = (np.concatenate(heights) for heights in zip(*links, strict=True))
-        surface = Surface.of(tops, receivers, is_heard)
-        found = surface.faded_db(march(surface.screens)), surface.radii
-        return [values[:, -1].reshape(-1, rows).T for values in found]
-
-    by_surface, nearest = list(map(solved, _surfaces_m(ground))), np.s_[:, 1:LEAST_SPANS]
-    losses.solid_db[nearest], losses.radii[nearest] = by_surface[0]
-    losses.trees_db[nearest] = by_surface[-1][0]
-
-
-def _surfaces_m(ground: Ground) -> list[Array]:
-    return [ground.solid_m] if ground.trees_m is None else [ground.solid_m, ground.trees_m]
-
-
-def _scaled(
-    ground: Ground, surface_m: Array, radio: Radio, span_m: float, spans: int, is_link: bool
-) -> tuple[Array, Array]:
-    tops_m, receivers_m = screen_heights_m(ground, surface_m, radio, span_m, spans, is_link)
-    return tops_m / radio.unit_m(span_m), receivers_m / radio.unit_m(span_m)
+def shadow_of(screens: Screens, pruned: bool) -> Shadow:
+    """Heights count from each row's source."""
+    heights = screens.tops, screens.heights
+    if not all(-MAX_HEIGHT <= each.min() <= each.max() <= MAX_HEIGHT for each in heights):
+        raise ValueError(
+            "the heights span too many wavelengths: check the units of the ground, the masts and "
+            "the frequency"
+        )
+    found = solver().trace(*screens, pruned, _DETOUR_RAD * FREE_RADII**2)
+    if not found.limits_rad.all():
+        raise ValueError(
+            "this would take too long, since the ground is a long, smooth bowl in which every "
+            "point sees every other: check its units and the k-factor"
+        )
+    kind = np.float32 if pruned else float
+    radii = np.sqrt(found.detours_rad.astype(kind) / _DETOUR_RAD)
+    floored_db = _in_parallel_db(found.loss_db.astype(kind), DEEPEST_DB, _FLOOR_WIDTH_DB)
+    is_rough = not pruned and bool(found.limits_rad.min() < LIMITS_RAD[0])
+    return Shadow(floored_db * _fade(radii, CLEAR_RADII), radii, is_rough, found.work.sum())

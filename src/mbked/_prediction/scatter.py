@@ -6,7 +6,7 @@ import numpy as np
 
 from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
 from mbked._core.link import Link
-from mbked._prediction.horizons import horizon_behind
+from mbked._prediction.backend import solver
 from mbked._prediction.screens import Radio
 
 REFRACTIVITY = 325.0  # N0 at sea level, typical of temperate land
@@ -41,36 +41,31 @@ def link_angle_rad(link: Link) -> float:
     return float(angle_rad)
 
 
-def radial_angles_rad(elevations_m: Array, span_m: float, radio: Radio) -> Array:
-    """The same for a receiver on each evenly spaced point, to a few percent."""
-    runs_m = np.arange(elevations_m.shape[1]) * span_m
-    rises_m = (elevations_m - elevations_m[:, :1]).astype(np.float32)
-    outward = _horizons_out(rises_m, runs_m, radio)
-    back = horizon_behind(rises_m, rises_m + radio.rx_height_m, span_m**2 / (2 * radio.radius_m))
-    return np.asarray(runs_m / radio.radius_m + np.arctan(outward) + np.arctan(back / span_m))
-
-
-def departure_slopes(elevations_m: Array, distances_m: Array, radio: Radio) -> Array:
-    """From the transmitter toward each receiver, or toward the horizon that hides it."""
-    rises_m, runs_m = elevations_m - elevations_m[:, :1], distances_m[1:]
-    slopes = _horizons_out(rises_m, distances_m, radio)
-    direct = (rises_m[:, 1:] + radio.rx_height_m - radio.tx_height_m) / runs_m
-    slopes[:, 1:] = np.maximum(slopes[:, 1:], direct - runs_m / (2 * radio.radius_m))
-    slopes[:, 0] = slopes[:, 1]
-    return slopes
+def along_angles_rad(elevations_m: Array, span_m: float, radio: Radio) -> Array:
+    """The same for a receiver on each evenly spaced point but the first."""
+    numbers = np.arange(elevations_m.size)
+    runs_m = numbers * span_m
+    outward = _horizons_out(elevations_m, runs_m, radio)[1:]
+    tops = (elevations_m - radio.drop_m(runs_m)) / span_m
+    receivers = tops[1:, None] + radio.rx_height_m / span_m
+    back = -solver().horizon_slopes(tops[None], 0 * numbers[1:], 1.0 * numbers[1:], receivers)
+    bends_rad = runs_m[1:] / radio.radius_m
+    return np.asarray(bends_rad + np.arctan(outward) + np.arctan(back - bends_rad))
 
 
 def link_departures_deg(link: Link) -> Array:
+    """From the transmitter toward each receiver, or toward the horizon that hides it."""
     radio = Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
-    distances_m = np.maximum(link.distances_m, 1e-6)  # a wall may stand at the mast
-    return np.asarray(
-        np.degrees(np.arctan(departure_slopes(link.elevations_m[None], distances_m, radio)[0]))
-    )
+    runs_m = np.maximum(link.distances_m, 1e-6)  # a wall may stand at the mast
+    rises_m = link.elevations_m - link.elevations_m[0] + radio.rx_height_m - radio.tx_height_m
+    direct = (rises_m - radio.drop_m(runs_m)) / runs_m
+    slopes = np.maximum(_horizons_out(link.elevations_m, runs_m, radio), direct)
+    slopes[0] = slopes[1]
+    return np.asarray(np.degrees(np.arctan(slopes)))
 
 
-def _horizons_out(rises_m: Array, distances_m: Array, radio: Radio) -> Array:
+def _horizons_out(elevations_m: Array, distances_m: Array, radio: Radio) -> Array:
     """The steepest slope from the transmitter to the ground before each point."""
-    horizons, runs_m = np.full(rises_m.shape, -np.inf), distances_m[1:-1]
-    seen = (rises_m[:, 1:-1] - radio.tx_height_m) / runs_m - runs_m / (2 * radio.radius_m)
-    horizons[:, 2:] = np.maximum.accumulate(seen, axis=1)
-    return horizons
+    runs_m = distances_m[1:-1]
+    rises_m = elevations_m[1:-1] - elevations_m[0] - radio.tx_height_m - radio.drop_m(runs_m)
+    return np.append([-np.inf] * 2, np.maximum.accumulate(rises_m / runs_m))

@@ -1,18 +1,17 @@
-"""Stand evenly spaced screens on the ground."""
+"""Stand evenly spaced screens on a profile whose points may lie anywhere."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import zeta
 
 from mbked._core.geometry import WAVENUMBER_PER_HZ, Array, sampled
 from mbked._prediction.cover import Ground
 
-SPAN_M = 100.0  # 200 m scores the same, but a map needs a receiver about every pixel
+SPAN_M = 100.0  # 200 m scores the same, but misses more of what lies between two pixels
 LEAST_SPANS = 9
+NEAREST_SHARE = 0.04  # of a span: an obstacle nearer to an antenna counts as this far
 # At grazing, a row of screens acts as a mirror this far below their tops, in sqrt(span / k).
-_MIRROR_DEPTH = float(-zeta(0.5) / np.sqrt(4 * np.pi))
-_NEAREST_SHARE = 0.04  # of a span: an obstacle nearer to an antenna counts as this far
+_MIRROR_DEPTH = 1.4603545088 / (4 * np.pi) ** 0.5  # the first is -zeta(1/2)
 
 
 @dataclass(frozen=True)
@@ -22,63 +21,94 @@ class Radio:
     rx_height_m: float
     radius_m: float  # the earth's effective one
 
-    def unit_m(self, span_m: float) -> float:
-        """The march's unit of height."""
-        return float(np.sqrt(span_m / (WAVENUMBER_PER_HZ * self.frequency_hz)))
+    def unit_m(self, span_m: Array | float) -> Array:
+        """The radial solver's unit of height."""
+        return np.asarray(np.sqrt(span_m / (WAVENUMBER_PER_HZ * self.frequency_hz)))
+
+    def drop_m(self, distances_m: Array) -> Array:
+        """How far the earth has fallen away."""
+        return np.asarray(distances_m * distances_m * (0.5 / self.radius_m))
 
 
-def cell_tops_m(surface_m: Array, distances_m: Array, span_m: float, spans: int) -> Array:
-    """At each of spans + 1 points, the highest of its cell, measured from the cell's own slope."""
-    bounds_m = (np.arange(spans + 2) - 0.5) * span_m
-    edges_m = sampled(surface_m, distances_m, bounds_m)
-    tops_m, highest_m = (
-        (edges_m[:, 1:] + edges_m[:, :-1]) / 2,
-        np.maximum(edges_m[:, 1:], edges_m[:, :-1]),
-    )
-    count = np.searchsorted(distances_m, bounds_m[-1])
-    cells = np.searchsorted(bounds_m, distances_m[:count], side="right") - 1
-    shares = distances_m[:count] / span_m - cells
-    levelled_m = surface_m[:, :count] - shares * np.diff(edges_m)[:, cells]
-    filled, firsts = np.unique(cells, return_index=True)
-    for found_m, values_m in ((tops_m, levelled_m), (highest_m, surface_m[:, :count])):
-        found_m[:, filled] = np.maximum(
-            found_m[:, filled], np.maximum.reduceat(values_m, firsts, 1)
-        )
-    return np.asarray(np.minimum(tops_m, highest_m))
-
-
-def screen_heights_m(
-    ground: Ground, surface_m: Array, radio: Radio, span_m: float, spans: int, is_link: bool
-) -> tuple[Array, Array]:
-    """The tops, with the source first, and the receivers; both fall away with the earth.
-
-    `is_link` also counts what stands close to the last receiver.
-    """
-    at_m, distances_m = np.arange(spans + 1) * span_m, ground.distances_m
-    tops_m = cell_tops_m(surface_m, distances_m, span_m, spans)
-    land = 1 if ground.land.all() else sampled(ground.land, distances_m, at_m)
+def low_rise_m(ground: Ground, land: Array, radio: Radio, span_m: Array | float) -> Array:
+    """What a screen gains from low cover on land; on water, what makes the screens a mirror."""
     # A very short path, whose screens stand close together, crosses less of the low cover.
-    tops_m += land * ground.low_cover_m * min(span_m / SPAN_M, 1)
-    tops_m += (1 - land) * _MIRROR_DEPTH * radio.unit_m(span_m)
-    receivers_m = sampled(ground.elevations_m, distances_m, at_m) + radio.rx_height_m
-    if at_m[-1] > distances_m[-1] * (1 - 1e-12):  # the last point may be the top of a wall
-        receivers_m[:, -1] = ground.elevations_m[:, -1] + radio.rx_height_m
-    tops_m[:, 0] = ground.elevations_m[:, 0] + radio.tx_height_m
-    tops_m[:, 1] += _near_obstacle_m(ground.elevations_m, distances_m, tops_m[:, :2], span_m)
-    if is_link:
-        backward_m, ends_m = at_m[-1] - distances_m[::-1], np.c_[receivers_m[:, -1], tops_m[:, -2]]
-        tops_m[:, -2] += _near_obstacle_m(ground.elevations_m[:, ::-1], backward_m, ends_m, span_m)
-    drops_m = at_m**2 / (2 * radio.radius_m)
+    cover_m = ground.low_cover_m * np.minimum(span_m / SPAN_M, 1)
+    return np.asarray(land * cover_m + (1 - land) * _MIRROR_DEPTH * radio.unit_m(span_m))
+
+
+def lift_m(heights_m: Array, shares: Array, antenna_m: Array, screen_m: Array) -> Array:
+    """Ground in no cell, between an antenna and its screen, lifts that screen to block as much."""
+    above_m = heights_m - antenna_m - shares * (screen_m - antenna_m)
+    return np.asarray(above_m / np.sqrt(np.maximum(shares, NEAREST_SHARE)))
+
+
+def link_screens_m(
+    ground: Ground, surface_m: Array, radio: Radio, spans_m: Array, counts: Array
+) -> tuple[Array, Array]:
+    """The tops and the receivers of several links from the profile's start, as [link, point].
+
+    Each link has its own span, and its own count of them. Both fall away with the earth.
+    """
+    distances_m, elevations_m = ground.distances_m, ground.elevations_m
+    links = np.arange(counts.size)
+    link, point = np.nonzero(np.arange(counts.max() + 1) <= counts[:, None])
+    span_m = spans_m[link]
+    at_m = point * span_m
+    land = sampled(ground.land, distances_m, at_m)
+    tops_m, receivers_m = np.zeros((2, counts.size, counts.max() + 1))
+    tops_m[link, point] = _cell_tops_m(surface_m, distances_m, point, span_m)
+    tops_m[link, point] += low_rise_m(ground, land, radio, span_m)
+    receivers_m[link, point] = sampled(elevations_m, distances_m, at_m) + radio.rx_height_m
+
+    lengths_m = counts * spans_m
+    whole = lengths_m > distances_m[-1] * (1 - 1e-12)  # the last point may be the top of a wall
+    receivers_m[whole, counts[whole]] = elevations_m[-1] + radio.rx_height_m
+    tops_m[:, 0] = elevations_m[0] + radio.tx_height_m
+    ends_m = tops_m[:, 0], tops_m[:, 1]
+    tops_m[:, 1] += _near_obstacle_m(elevations_m, distances_m, 0 * spans_m, spans_m, *ends_m)
+    backward = elevations_m[::-1], distances_m[-1] - distances_m[::-1]
+    starts_m = np.where(whole, 0, distances_m[-1] - lengths_m)
+    ends_m = receivers_m[links, counts], tops_m[links, counts - 1]
+    tops_m[links, counts - 1] += _near_obstacle_m(*backward, starts_m, spans_m, *ends_m)
+
+    drops_m = radio.drop_m(np.outer(spans_m, np.arange(counts.max() + 1)))
     return tops_m - drops_m, receivers_m - drops_m
 
 
+def _between(distances_m: Array, lows_m: Array, highs_m: Array) -> tuple[Array, Array]:
+    """Each range's number, beside each point within it."""
+    firsts = distances_m.searchsorted(lows_m)
+    counts = distances_m.searchsorted(highs_m) - firsts
+    ranges = np.arange(counts.size).repeat(counts)
+    return ranges, np.arange(ranges.size) + (firsts + counts - counts.cumsum())[ranges]
+
+
+def _cell_tops_m(surface_m: Array, distances_m: Array, numbers: Array, spans_m: Array) -> Array:
+    """The highest of each cell, measured from the cell's own slope."""
+    bounds_m = (numbers + np.array([[-0.5], [0.5]])) * spans_m
+    near_m, far_m = sampled(surface_m, distances_m, bounds_m)
+    tops_m, highest_m = (near_m + far_m) / 2, np.maximum(near_m, far_m)
+    cell, point = _between(distances_m, *bounds_m)
+    shares = distances_m[point] / spans_m[cell] - numbers[cell]
+    np.maximum.at(tops_m, cell, surface_m[point] - shares * (far_m - near_m)[cell])
+    np.maximum.at(highest_m, cell, surface_m[point])
+    return np.asarray(np.minimum(tops_m, highest_m))
+
+
 def _near_obstacle_m(
-    elevations_m: Array, distances_m: Array, ends_m: Array, span_m: float
+    elevations_m: Array,
+    distances_m: Array,
+    starts_m: Array,
+    spans_m: Array,
+    antennas_m: Array,
+    screens_m: Array,
 ) -> Array:
-    """Ground in no cell, between an antenna and its screen, lifts that screen to block as much."""
-    listed = slice(*np.searchsorted(distances_m, [1e-9 * span_m, span_m / 2]))
-    fixed_m = np.array([_NEAREST_SHARE, 0.5]) * span_m
-    shares = np.append(distances_m[listed], fixed_m) / span_m
-    heights_m = np.c_[elevations_m[:, listed], sampled(elevations_m, distances_m, fixed_m)]
-    above_m = heights_m - ends_m[:, :1] - shares * np.diff(ends_m)
-    return np.asarray((above_m / np.sqrt(np.maximum(shares, _NEAREST_SHARE))).max(1, initial=0))
+    fixed = np.array([[NEAREST_SHARE], [0.5]])
+    heights_m = sampled(elevations_m, distances_m, starts_m + fixed * spans_m)
+    lifts_m = lift_m(heights_m, fixed, antennas_m, screens_m).max(0, initial=0)
+    link, point = _between(distances_m, starts_m + 1e-9 * spans_m, starts_m + spans_m / 2)
+    shares = (distances_m[point] - starts_m[link]) / spans_m[link]
+    listed_m = lift_m(elevations_m[point], shares, antennas_m[link], screens_m[link])
+    np.maximum.at(lifts_m, link, listed_m)
+    return np.asarray(lifts_m)
