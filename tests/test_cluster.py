@@ -67,13 +67,11 @@ def cluster(tmp_path_factory):
 
 def solve(sites, output, **options):
     radio = {"frequency_hz": 435e6, "power_dbm": 30, "sensitivity_dbm": -100}
-    return mbked.network(mbked.open_dem(DEM), sites, [output], 2, 2500, **radio, **options)
+    return mbked.network(mbked.open_dem(DEM), sites, [output], 2, 8000, **radio, **options)
 
 
 def command(study, output, address):
-    flags = (
-        "--frequency 435MHz --power 1W --sensitivity -100dBm --rx-height 2 --radius 2.5km --json"
-    )
+    flags = "--frequency 435MHz --power 1W --sensitivity -100dBm --rx-height 2 --radius 8km --json"
     files = ["--dem", DEM, "--sites", study / "sites.csv", "-o", output, "--scheduler", address]
     return ["coverage", *flags.split(), *files]
 
@@ -129,3 +127,25 @@ def test_a_scheduler_that_does_not_answer(study, tmp_path, listens):
         )
     assert (run.returncode, run.stderr.count("\n")) == (2, 1)
     assert "does not answer" in run.stderr
+
+
+def test_a_worker_without_mbked(study, cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster[0], "run", lambda *_, **__: {"tcp://127.0.0.1:1": None})
+    with pytest.raises(ValueError, match=r"not installed on tcp://127\.0\.0\.1:1"):
+        solve(study / "sites.csv", tmp_path / "a.tif", workers=cluster[0])
+
+
+def test_a_killed_scheduler(study, cluster, tmp_path):
+    """Last, since it ends the cluster."""
+    client = cluster[0]
+    arguments = command(study, tmp_path / "a.tif", client.scheduler.address)
+    victim = client.run_on_scheduler(os.getpid)
+    client.close()
+    with subprocess.Popen(
+        [sys.executable, "-m", "mbked", *arguments], stderr=subprocess.PIPE, text=True
+    ) as run:
+        wait_until(lambda: list(tmp_path.glob("mbked-kept/*.npz")))
+        os.kill(victim, signal.SIGKILL)
+        said = run.communicate(timeout=60)[1]
+    assert (run.returncode, said.count("\n")) == (2, 1), said
+    assert "scheduler stopped answering" in said

@@ -278,6 +278,6 @@ def test_real_land_cover(name, scheme, forest_codes):
         ).T
         at = zip(*rasterio.warp.transform("EPSG:4326", file.crs, lon, lat), strict=True)
         codes = np.ravel(list(file.sample(at)))
-    cover = open_cover(shared_file(f"dem/{name}")).recognised(lat, lon)
+    cover = open_cover(shared_file(f"dem/{name}"))
     assert cover.name == scheme
-    assert np.array_equal(cover.classes(lat, lon, False) == 1, np.isin(codes, forest_codes))
+    assert np.array_equal(cover.kinds(lat, lon) == 1, np.isin(codes, forest_codes))

@@ -15,7 +15,8 @@ from test_reader_formats import workbook
 
 import mbked
 from mbked._planning import kept, mosaic
-from mbked._reader.sites.site_list import Settings, read_site_list
+from mbked._reader.sites.settings import Settings
+from mbked._reader.sites.site_list import read_site_list
 
 JACKSBORO = ROOT / "examples/jacksboro.tif"
 SITES = """name,latitude,longitude,mast (m),power,pattern,azimuth
@@ -128,7 +129,8 @@ def test_the_map_is_the_best_of_the_single_maps(run, run_map, monkeypatch):
     is_mapped = np.isfinite(np.max(singles, 0))
     assert np.array_equal(np.isfinite(signal), is_mapped)
     assert signal[is_mapped] == pytest.approx(np.max(singles, 0)[is_mapped], abs=1e-3)
-    assert np.array_equal(server[is_mapped], 1 + np.argmax(singles, 0)[is_mapped])
+    assert np.array_equal(server[heard > 0], 1 + np.argmax(singles, 0)[heard > 0])
+    assert np.isnan(server[heard == 0]).all()
     assert np.array_equal(heard[is_mapped], np.sum(np.array(singles) >= -100, 0)[is_mapped])
 
     with opened(Path("all.html")) as page:

@@ -62,7 +62,7 @@ RESULTS = [
         f'<?xml version="1.0"?><gpx xmlns="http://www.topografix.com/GPX/1/1">{ROUTE}</gpx>',
         f'<?xml version="1.0" encoding="UTF-16"?><gpx>{ROUTE}</gpx>'.encode("utf-16"),
         kml(),
-        zipped(**{"doc.kml": kml("clampToGround")}),
+        zipped(**{"doc.kml": kml("absolute")}),
         json.dumps({"results": RESULTS, "status": "OK"}, indent=1),
         json.dumps({"type": "LineString", "coordinates": [[o, a, h] for a, o, h in TRACK]}),
         workbook(Track=[["lon", "lat", "Elevation (m)"], *([o, a, h] for a, o, h in TRACK)]),
@@ -149,7 +149,7 @@ def test_arcgis_stack_profiles(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (kml("clampToGround", "{lon},{lat},0"), "no heights"),
+        (kml("absolute", "{lon},{lat},0"), "no heights"),
         (kml("relativeToGround"), "no heights"),
         (f"<gpx>{ROUTE}{ROUTE}</gpx>", "2 profiles.*--index"),
         (f"<gpx>{ROUTE.replace('<ele>120</ele>', '')}</gpx>", "point 2: .*void"),

@@ -160,7 +160,7 @@ def test_a_stored_solver_runs():
 def test_a_maps_result_keeps_its_names():
     dem = mbked.open_dem(DEM[1])
     found = mbked.coverage(dem, (36.586, -84.267), 868e6, 30, 2, 1e3)
-    assert (found.crs.to_epsg(), found.notes, found.basic_loss_db.ndim) == (4326, (), 2)
+    assert (found.crs.to_epsg(), type(found.notes), found.basic_loss_db.ndim) == (4326, tuple, 2)
     assert found.transform.a == pytest.approx(1 / 1200)
     assert parameters(found.save) == ["path"]
     assert parameters(dem.profile)[:2] == ["start", "end"]

@@ -2,10 +2,14 @@
 
 import atexit
 import gc
+import os
 import sys
 import warnings
+from collections.abc import Callable
+from functools import wraps
 from importlib.metadata import version
-from typing import Annotated
+from io import TextIOWrapper
+from typing import Annotated, Any
 
 import typer
 
@@ -16,6 +20,7 @@ from mbked._cli.link import link
 from mbked._cli.output import say
 from mbked._cli.paper import paper
 from mbked._cli.profile import profile
+from mbked._core.pace import StoppedError
 
 app = typer.Typer(
     help="Rigorous radio diffraction loss over knife edges and terrain, with its error.",
@@ -23,8 +28,6 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (link, coverage, profile, edges, codegen, derive, paper):
-    app.command()(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -45,8 +48,30 @@ def _options(
     """Options that come before the command."""
 
 
+def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer would swallow what an interrupted run has to say."""
+
+    @wraps(command)
+    def run(*arguments: Any, **options: Any) -> None:
+        try:
+            command(*arguments, **options)
+        except StoppedError as stop:
+            say(f"stopped: {stop}")
+            raise
+        finally:
+            sys.stdout.flush()  # so that a full disk is reported like any other error
+
+    return run
+
+
+for command in (link, coverage, profile, edges, codegen, derive, paper):
+    app.command()(_stoppable(command))
+
+
 def main() -> None:
     atexit.register(gc.freeze)  # a last collection would add a fifth of a second
+    if isinstance(sys.stdout, TextIOWrapper):  # a console may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.simplefilter("default", RuntimeWarning)
@@ -62,4 +87,8 @@ def main() -> None:
                 if error.filename
                 else f"error: {error}"
             )
+            try:
+                sys.stdout.flush()
+            except OSError:  # Python would fail again as it exits
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(2)

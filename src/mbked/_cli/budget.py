@@ -5,15 +5,18 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from mbked._cli.options import refuse_unused
+from mbked._cli.options import height_m, refuse_unused
 from mbked._planning.budget import Receiver
-from mbked._reader.sites.site_list import Settings
+from mbked._reader.sites.settings import Settings
 from mbked._reader.tables.quantities import (
+    DIPOLE_DBI,
     GAINS_DBI,
     POWERS_DBM,
     parse_decibels,
     parse_frequency_hz,
+    parse_sensitivity_dbm,
 )
+from mbked._reader.tables.renaming import Reading, parse_renaming
 
 _PANEL = "The link budget"
 Power = Annotated[str | None, Option(help="As in 500mW, 5W or 27dBm.", rich_help_panel=_PANEL)]
@@ -21,7 +24,7 @@ Gain = Annotated[str | None, Option(help="As in 6dBi or 3dBd.", rich_help_panel=
 Losses = Annotated[
     str | None, Option(help="In cables and connectors, as in 2dB.", rich_help_panel=_PANEL)
 ]
-Sensitivity = Annotated[str | None, Option(help="As in -120dBm.", rich_help_panel=_PANEL)]
+Sensitivity = Annotated[str | None, Option(help="As in -120dBm or 0.25uV.", rich_help_panel=_PANEL)]
 FieldStrength = Annotated[
     bool, Option("--field-strength", help="Map dBµV/m, not dBm.", rich_help_panel=_PANEL)
 ]
@@ -34,7 +37,23 @@ Azimuth = Annotated[
     Option(help="The pattern's, in degrees clockwise from true north.", rich_help_panel=_PANEL),
 ]
 Tilt = Annotated[float | None, Option(help="Mechanical, in degrees down.", rich_help_panel=_PANEL)]
-Sites = Annotated[Path | None, Option(help="A CSV or workbook with a row for each site.")]
+Radiated = Annotated[
+    str | None, Option(help="In place of --power and --tx-gain, as in 25W.", rich_help_panel=_PANEL)
+]
+Beamwidth = Annotated[
+    float | None, Option(help="Of a sector with no pattern, in degrees.", rich_help_panel=_PANEL)
+]
+_LIST = "Many sites"
+Sites = Annotated[
+    Path | None, Option(help="A table of sites, or KML, GPX or GeoJSON.", rich_help_panel=_LIST)
+]
+SiteColumns = Annotated[
+    str | None,
+    Option(help="What columns hold, as in 'alt=mast ft,Loss=ignore'.", rich_help_panel=_LIST),
+]
+Encoding = Annotated[
+    str | None, Option(help="The list's code page, as in cp1251.", rich_help_panel=_LIST)
+]
 
 
 def parse_budget(context: Context) -> tuple[Settings, Receiver]:
@@ -47,20 +66,34 @@ def parse_budget(context: Context) -> tuple[Settings, Receiver]:
             None if given[name] is None else parse_decibels(flag, given[name], offsets_db, example)
         )
 
+    if sum(given[name] is not None for name in ("power", "erp", "eirp")) > 1:
+        raise ValueError("give only one of --power, --erp and --eirp")
+    if given["antenna"]:
+        refuse_unused(context, ("beamwidth",), "does not go with --antenna")
+    erp_dbm, sensitivity = decibels("erp", POWERS_DBM, "25W"), given["sensitivity"]
     settings = Settings(
-        given["tx_height"],
+        height_m(context, "tx_height"),
         None if given["frequency"] is None else parse_frequency_hz(given["frequency"]),
         decibels("power", POWERS_DBM, "500mW"),
         decibels("tx_gain", GAINS_DBI, "6dBi"),
         given["antenna"] and Path(given["antenna"]),
         given["azimuth"],
         given["tilt"],
+        decibels("eirp", POWERS_DBM, "25W") if erp_dbm is None else erp_dbm + DIPOLE_DBI,
+        beamwidth_deg=given["beamwidth"],
     )
     receiver = Receiver(
         decibels("rx_gain", GAINS_DBI, "6dBi") or 0.0,
         decibels("losses", {"dB": 0.0}, "2dB") or 0.0,
-        decibels("sensitivity", POWERS_DBM, "-120dBm"),
+        None if sensitivity is None else parse_sensitivity_dbm("--sensitivity", sensitivity),
     )
-    if not (given["sites"] or given["antenna"]):
-        refuse_unused(context, ("azimuth", "tilt"), "needs --antenna")
+    if not (given["sites"] or given["antenna"] or given["beamwidth"]):
+        refuse_unused(context, ("azimuth", "tilt"), "needs --antenna or --beamwidth")
+    if not given["sites"]:
+        refuse_unused(context, ("site_columns", "encoding"), "goes with --sites")
     return settings, receiver
+
+
+def site_reading(context: Context) -> Reading:
+    names = parse_renaming("--site-columns", context.params["site_columns"])
+    return Reading(names, context.params["encoding"])

@@ -12,9 +12,7 @@ from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
 from mbked._cli.output import print_json, print_table, progress_bar, say
 from mbked._core.files import check_outputs
-from mbked._core.globe import parse_position
 from mbked._core.pace import Pace, check_workers
-from mbked._ground.land_cover import open_cover
 from mbked._planning.executors import connected
 from mbked._planning.network import KEPT_FOLDER, Order, map_network
 from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
@@ -34,7 +32,7 @@ from mbked._reader.tables.quantities import parse_length_m
 def coverage(
     context: typer.Context,
     dem: terrain_model.Rasters,
-    rx_height: Annotated[float, typer.Option(help="In metres above the ground.")],
+    rx_height: options.Mast,
     radius: Annotated[str, typer.Option(help="With its unit, as in 30km.")],
     output: Annotated[
         list[Path],
@@ -44,8 +42,10 @@ def coverage(
     ],
     tx: terrain_model.Place = None,
     sites: flags.Sites = None,
+    site_columns: flags.SiteColumns = None,
+    encoding: flags.Encoding = None,
     frequency: Annotated[str | None, typer.Option(help="With its unit, as in 868MHz.")] = None,
-    tx_height: Annotated[float | None, typer.Option(help="In metres above the ground.")] = None,
+    tx_height: options.Mast = None,
     cover: Annotated[
         str, typer.Option(help="open, forest, water, urban, or a land-cover raster.")
     ] = "open",
@@ -66,6 +66,8 @@ def coverage(
     ] = None,
     as_json: options.Json = False,
     power: flags.Power = None,
+    erp: flags.Radiated = None,
+    eirp: flags.Radiated = None,
     tx_gain: flags.Gain = None,
     rx_gain: flags.Gain = None,
     losses: flags.Losses = None,
@@ -74,7 +76,11 @@ def coverage(
     antenna: flags.PatternFile = None,
     azimuth: flags.Azimuth = None,
     tilt: flags.Tilt = None,
+    beamwidth: flags.Beamwidth = None,
     dem_crs: terrain_model.Crs = None,
+    dem_scale: terrain_model.Scale = None,
+    cover_codes: terrain_model.CoverCodes = None,
+    fill_voids: options.FillVoids = False,
     height_unit: Annotated[str | None, typer.Option(help="The model's: m or ft.")] = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
@@ -85,8 +91,9 @@ def coverage(
     resolution_m = None if resolution is None else parse_length_m("--resolution", resolution)
     area = Area(parse_length_m("--radius", radius), resolution_m)
     order = Order(
-        sites or Path(), *flags.parse_budget(context), rx_height, options.parse_k_factor(k_factor),
-        area, output, keep, field_strength,
+        sites or Path(), *flags.parse_budget(context), options.height_m(context, "rx_height") or 0,
+        options.parse_k_factor(k_factor), area, output, keep, flags.site_reading(context),
+        field_strength,
     )  # fmt: skip
     for path in output:
         map_suffix(path)
@@ -99,14 +106,14 @@ def coverage(
 def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     given, own = context.params, order.defaults
     options.refuse_unused(context, ("scheduler", "keep"), "goes with --sites")
-    site, threads = parse_position("--tx", given["tx"]), check_workers(given["workers"])
+    site, threads = options.position(context, "tx"), check_workers(given["workers"])
     if own.frequency_hz is None or own.mast_m is None:
         raise ValueError("--tx needs --frequency and --tx-height")
     radio = check_radio(own.frequency_hz, own.mast_m, order.rx_height_m, order.k_factor)
     transmitter = transmitter_of(own, order.receiver)
     if order.as_field and not transmitter:
         raise ValueError("--field-strength needs --power")
-    dem, cover = terrain_model.open_model(context), open_cover(given["cover"])
+    dem, cover = terrain_model.open_model(context), terrain_model.open_land(context)
     check_outputs(
         order.outputs, *input_files(dem, cover), *(transmitter.files if transmitter else ())
     )
@@ -145,14 +152,14 @@ def _map_sites(context: typer.Context, order: Order) -> dict[str, Any]:
     given = context.params
     if given["scheduler"] is not None:
         options.refuse_unused(context, ("workers",), "does not go with --scheduler")
-    dem = terrain_model.open_model(context)
+    dem, cover = terrain_model.open_model(context), terrain_model.open_land(context)
     cluster = (
         nullcontext(check_workers(given["workers"]))
         if given["scheduler"] is None
         else connected(given["scheduler"])
     )
-    with cluster as workers, progress_bar("Mapping") as report:
-        done = map_network(dem, given["cover"], order, workers, Pace(report, say))
+    with cluster as workers, progress_bar("Mapping") as bar:
+        done = map_network(dem, cover, order, workers, Pace(bar, say, describe=bar.describe))
     for note in done.notes:
         say(f"note: {note}")
     return {

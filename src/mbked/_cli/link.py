@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -27,7 +28,6 @@ from mbked._core.geometry import Array
 from mbked._core.inputs import one_of
 from mbked._core.link import Link
 from mbked._core.pace import Pace
-from mbked._ground.land_cover import open_cover
 from mbked._planning.budget import Budget
 from mbked._planning.sites import transmitter_of
 from mbked._plots.saving import save_figure
@@ -67,6 +67,8 @@ def link(
     csv: options.Csv = None,
     as_json: options.Json = False,
     power: flags.Power = None,
+    erp: flags.Radiated = None,
+    eirp: flags.Radiated = None,
     tx_gain: flags.Gain = None,
     rx_gain: flags.Gain = None,
     losses: flags.Losses = None,
@@ -74,11 +76,16 @@ def link(
     antenna: flags.PatternFile = None,
     azimuth: flags.Azimuth = None,
     tilt: flags.Tilt = None,
+    beamwidth: flags.Beamwidth = None,
     sites: flags.Sites = None,
+    site_columns: flags.SiteColumns = None,
+    encoding: flags.Encoding = None,
     dem: terrain_model.Rasters = None,
     tx: terrain_model.Place = None,
     rx: terrain_model.Place = None,
     dem_crs: terrain_model.Crs = None,
+    dem_scale: terrain_model.Scale = None,
+    cover_codes: terrain_model.CoverCodes = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
     distance_unit: options.DistanceUnit = None,
@@ -95,7 +102,7 @@ def link(
     if sites:
         return link_pairs(context)
     given, receiver = flags.parse_budget(context)
-    if antenna and not dem and azimuth is None:  # a file has no bearing
+    if (antenna or beamwidth) and not dem and azimuth is None:  # a file has no bearing
         given = replace(given, azimuth_deg=0.0)
     transmitter = transmitter_of(given, receiver)
     check_outputs([plot, csv], *(transmitter.files if transmitter else ()))
@@ -104,7 +111,7 @@ def link(
     check_destinations(file, plot, csv, as_json)
     keeps_cover = cover is None or clutter
     route = load_route(context, walls=True, clutter=False, keeps_cover=keeps_cover)
-    path, (classes, heights_m) = route.link, _cover(route, cover, keeps_cover)
+    path, (classes, heights_m) = route.link, _cover(context, route, cover, keeps_cover)
     prediction = predict_link(path, classes, heights_m)
     say_how_read(route.terrain)
     if unvalidated := sorted({"water", "urban"}.intersection(np.ravel(classes))):
@@ -146,11 +153,17 @@ def link(
         print_table(route.heading, route.rows + _rows(path, prediction, classes, extras))
 
 
-def _cover(route: Route, cover: str | None, keeps_cover: bool) -> tuple[ArrayLike, Array | None]:
+def _cover(
+    context: typer.Context, route: Route, cover: str | None, keeps_cover: bool
+) -> tuple[ArrayLike, Array | None]:
     terrain = route.terrain
     if route.start:
-        bearing_deg = route.bearings_deg["tx_bearing_deg"]
-        return open_cover(cover or "open").along(route.start, bearing_deg, terrain), None
+        land = terrain_model.open_land(context)
+        outputs = [context.params[name] and Path(context.params[name]) for name in ("plot", "csv")]
+        check_outputs(outputs, *(path for raster in land.rasters for path in raster.files))
+        for note in land.notes:
+            say(f"note: {note}")
+        return land.along(route.start, route.bearings_deg["tx_bearing_deg"], terrain), None
     heights_m = terrain.cover_heights_m if keeps_cover else None
     return cover or ("open" if terrain.cover is None else terrain.cover), heights_m
 

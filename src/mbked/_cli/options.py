@@ -7,9 +7,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from mbked._cli.output import say
+from mbked._core.globe import Position, is_locator, locator_note, parse_position
 from mbked._reader.profiles.profile import Profile, read_as
 from mbked._reader.profiles.request import Picks, Request
-from mbked._reader.tables.quantities import parse_length_m
+from mbked._reader.tables.quantities import parse_height_m, parse_length_m
 
 _READING = "Reading the file"
 
@@ -27,7 +29,7 @@ Reflection = Annotated[
 Frequency = Annotated[
     str | None, Option(help="With its unit, as in 98.2MHz; by default an SG3 file's own.")
 ]
-Mast = Annotated[float | None, Option(help="In metres; by default an SG3 file's own.")]
+Mast = Annotated[str | None, Option(help="Above the ground, as in 30, 30m or 100ft.")]
 AboveSeaLevel = Annotated[
     bool, Option("--above-sea-level", help="The heights given are not above ground.")
 ]
@@ -44,7 +46,10 @@ Clutter = Annotated[
     bool, Option("--clutter", help="Add the file's cover heights.", rich_help_panel=_READING)
 ]
 FillVoids = Annotated[
-    bool, Option("--fill-voids", help="Interpolate missing heights.", rich_help_panel=_READING)
+    bool,
+    Option(
+        "--fill-voids", help="Fill any voids from the heights around.", rich_help_panel=_READING
+    ),
 ]
 Index = Annotated[
     int | None, Option(help="Which profile of several, from 1.", rich_help_panel=_READING)
@@ -63,6 +68,18 @@ Csv = Annotated[Path | None, Option(help="Write the loss along the path; - print
 DecimalMark = Annotated[
     str | None, Option(help="point or comma, if the file is unclear.", rich_help_panel=_READING)
 ]
+
+
+def height_m(context: Context, name: str) -> float | None:
+    text = context.params[name]
+    return None if text is None else parse_height_m("--" + name.replace("_", "-"), text)
+
+
+def position(context: Context, name: str) -> Position:
+    text = context.params[name]
+    if is_locator(text):
+        say(f"note: {locator_note(text)}")
+    return parse_position(f"--{name}", text)
 
 
 def parse_k_factor(text: str) -> float:

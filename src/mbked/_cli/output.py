@@ -2,23 +2,26 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import Progress
+from rich.markup import escape
+from rich.progress import Progress, TaskID
 from rich.table import Table
 from rich.text import Text
 
+from mbked._cli.wording import in_flags
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable, write_atomically
 from mbked._plots.saving import figure_format
 from mbked._reader.profiles.profile import Profile
 
 
 def say(message: str) -> None:
-    print(f"mbked: {printable(message)}", file=sys.stderr)
+    print(f"mbked: {printable(in_flags(message))}", file=sys.stderr)
 
 
 def say_how_read(profile: Profile) -> None:
@@ -93,13 +96,24 @@ def print_result(
         )
 
 
+@dataclass(frozen=True)
+class Bar:
+    """Call it with the share done. Until then it only pulses."""
+
+    progress: Progress
+    task: TaskID
+    title: str
+
+    def __call__(self, share: float) -> None:
+        self.progress.update(self.task, completed=share, total=1)
+
+    def describe(self, words: str) -> None:
+        self.progress.update(self.task, description=escape(f"{self.title}: {words}"))
+
+
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share done. Until it is called, the bar only pulses."""
+def progress_bar(title: str) -> Iterator[Bar]:
     console = Console(stderr=True)
-    if not console.is_terminal:
-        yield lambda share: None
-        return
-    with Progress(console=console, transient=True) as progress:
-        task = progress.add_task(description, total=None)
-        yield lambda share: progress.update(task, completed=share, total=1)
+    progress = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with progress if console.is_terminal else nullcontext():
+        yield Bar(progress, progress.add_task(title, total=None), title)

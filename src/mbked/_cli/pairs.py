@@ -4,17 +4,17 @@ import csv
 from io import StringIO
 from pathlib import Path
 
+import numpy as np
 import typer
 
 from mbked._cli import options
-from mbked._cli.budget import parse_budget
+from mbked._cli.budget import parse_budget, site_reading
 from mbked._cli.output import progress_bar, say, write_text
 from mbked._cli.path import FILE_FLAGS
-from mbked._cli.terrain_model import open_model
+from mbked._cli.terrain_model import open_land, open_model
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
 from mbked._core.pace import Pace
 from mbked._ground.dem import check_position
-from mbked._ground.land_cover import open_cover
 from mbked._planning.pairs import COLUMNS, pair_rows
 from mbked._planning.site_map import check_radio, input_files
 from mbked._planning.sites import noting_faults, resolve_sites
@@ -29,11 +29,11 @@ def link_pairs(context: typer.Context) -> None:
     if not given["dem"]:
         raise ValueError("--sites needs --dem")
     listed, k_factor = (
-        read_site_list(Path(given["sites"])),
+        read_site_list(Path(given["sites"]), site_reading(context)),
         options.parse_k_factor(given["k_factor"]),
     )
-    sites = resolve_sites(listed, *parse_budget(context))
-    dem, cover = open_model(context), open_cover(given["cover"] or "open")
+    dem, cover = open_model(context), open_land(context)
+    sites = resolve_sites(listed, *parse_budget(context), dem)
     output = Path(given["csv"] or STANDARD_OUTPUT)
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
     check_outputs([output], listed.path, *input_files(dem, cover), *patterns)
@@ -44,7 +44,8 @@ def link_pairs(context: typer.Context) -> None:
     listed.require_sound()
     if given["rx_height"] is not None:
         listed.notes.append("--rx-height is not used, since each site receives on its own mast")
-    for note in listed.notes:
+    names = dem.names(*np.transpose([site.position for site in sites]))
+    for note in (*listed.notes, *dem.notes, f"terrain from {names}", *cover.notes):
         say(f"note: {note}")
 
     with progress_bar("Solving") as report:

@@ -11,9 +11,10 @@ from mbked._cli import options
 from mbked._cli.options import refuse_unused
 from mbked._cli.terrain_model import open_model
 from mbked._core.files import check_outputs
-from mbked._core.globe import Position, parse_position, wgs84
-from mbked._core.link import Link, check_link
+from mbked._core.globe import Position, wgs84
+from mbked._core.link import EARTH_RADIUS_M, Link, check_link
 from mbked._ground.dem import check_position
+from mbked._prediction.screens import Radio
 from mbked._reader.profiles.profile import Profile
 from mbked._reader.tables.quantities import parse_frequency_hz
 
@@ -21,13 +22,12 @@ FILE_FLAGS = (
     "distance_unit",
     "clutter",
     "reverse",
-    "fill_voids",
     "index",
     "columns",
     "decimal",
     "step",
 )
-_MODEL_FLAGS = ("tx", "rx", "dem_crs", "missing", "sea_level")
+_MODEL_FLAGS = ("tx", "rx", "dem_crs", "dem_scale", "cover_codes", "missing", "sea_level")
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,16 @@ def load_route(context: Context, **settings: Any) -> Route:
     refuse_unused(context, FILE_FLAGS, "goes with a FILE, and not with --dem")
     if not (given["tx"] and given["rx"]):
         raise ValueError("--dem needs both --tx LAT,LON and --rx LAT,LON")
-    ends = [parse_position(f"--{end}", given[end]) for end in ("tx", "rx")]
+    ends = [options.position(context, end) for end in ("tx", "rx")]
     dem = open_model(context)
     check_outputs([given[name] and Path(given[name]) for name in ("plot", "csv")], *dem.files())
     start, end = check_position(dem, "--tx", ends[0]), check_position(dem, "--rx", ends[1])
-    terrain = dem.profile(start, end)
+    masts_m = options.height_m(context, "tx_height"), options.height_m(context, "rx_height")
+    radio = None
+    if settings.get("walls") and frequency_hz and masts_m[0] and masts_m[1] and k_factor > 0:
+        # To a mirror, unlike the prediction, even ground far below the ray matters.
+        radio = Radio(frequency_hz, masts_m[0], masts_m[1], k_factor * EARTH_RADIUS_M)
+    terrain = dem.profile_under(start, end, radio, given["above_sea_level"])
     out_deg, back_deg = np.mod(wgs84().inv(*start[::-1], *end[::-1])[:2], 360).tolist()
     link = _link(context, terrain, frequency_hz, k_factor, walls=False)
     name = "{:.4f},{:.4f} to {:.4f},{:.4f}".format(*start, *end)
@@ -105,7 +110,7 @@ def _link(
         if value is not None:
             return value
         if stated is None:
-            raise ValueError(f"add {flag}: the file does not give it")
+            raise ValueError(f"add {flag}" + ": the file does not give it" * bool(given["file"]))
         return stated + datum
 
     given = context.params
@@ -114,8 +119,12 @@ def _link(
         terrain.distances_m,
         terrain.ground_m,
         pick("--frequency", frequency_hz, terrain.frequency_hz),
-        pick("--tx-height", given["tx_height"], terrain.tx_height_m, tx_ground_m),
-        pick("--rx-height", given["rx_height"], terrain.rx_height_m, rx_ground_m),
+        pick(
+            "--tx-height", options.height_m(context, "tx_height"), terrain.tx_height_m, tx_ground_m
+        ),
+        pick(
+            "--rx-height", options.height_m(context, "rx_height"), terrain.rx_height_m, rx_ground_m
+        ),
         k_factor,
         given["above_sea_level"],
         walls,

@@ -48,6 +48,7 @@ def profile(
     tx: terrain_model.Place = None,
     rx: terrain_model.Place = None,
     dem_crs: terrain_model.Crs = None,
+    dem_scale: terrain_model.Scale = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
     distance_unit: options.DistanceUnit = None,

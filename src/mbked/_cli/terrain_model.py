@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from mbked._ground.dem import Dem
+from mbked._ground.land_cover import Cover, open_cover
 from mbked._ground.sources import open_dem
 
 _PANEL = "The elevation model"
@@ -15,13 +16,25 @@ Rasters = Annotated[
 ]
 Place = Annotated[
     str | None,
-    Option(help="LAT,LON, as in 44.55,-71.48 or 44°33'N,71°29'W.", rich_help_panel=_PANEL),
+    Option(
+        help="LAT,LON, as in 44.55,-71.48 or 44°33'N,71°29'W; or a locator.", rich_help_panel=_PANEL
+    ),
 ]
 Crs = Annotated[
     str | None, Option(help="For rasters that state none, as in EPSG:4326.", rich_help_panel=_PANEL)
 ]
 Missing = Annotated[
     str, Option(help="Ground that no raster holds: refuse, or sea.", rich_help_panel=_PANEL)
+]
+Scale = Annotated[
+    float | None, Option(help="Replaces the rasters' own scale tag.", rich_help_panel=_PANEL)
+]
+CoverCodes = Annotated[
+    str | None,
+    Option(
+        help="The land cover's product, such as esri; or its codes, as in 2=forest,7=urban.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 SeaLevel = Annotated[
     bool, Option("--sea-level", help="Raise a seabed to the surface.", rich_help_panel=_PANEL)
@@ -36,4 +49,10 @@ def open_model(context: Context) -> Dem:
         height_unit=given["height_unit"],
         missing=given["missing"],
         sea_level=given["sea_level"],
+        fill_voids=given["fill_voids"],
+        scale=given["dem_scale"],
     )
+
+
+def open_land(context: Context) -> Cover:
+    return open_cover(context.params["cover"] or "open", context.params["cover_codes"])

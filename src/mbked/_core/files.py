@@ -5,11 +5,15 @@ import secrets
 import shutil
 import stat
 import tempfile
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 STANDARD_OUTPUT = Path("-")
+_MISLEADING = (
+    "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"  # they reorder text
+)
 
 
 def check_outputs(outputs: Iterable[Path | None], *sources: Path | None) -> None:
@@ -54,6 +58,8 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".mbked-{secrets.token_hex(8)}.partial")
     try:
         yield partial
+        with partial.open("r+b") as file:  # some file systems report a full disk only now
+            os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, partial)
         partial.replace(path)
@@ -65,4 +71,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def printable(text: str) -> str:
     """A name that is safe in a terminal, in XML and in a GeoTIFF's tags."""
-    return "".join(character if character.isprintable() else "?" for character in text)
+    return text if text.isprintable() else "".join(map(_safe, text))
+
+
+def _safe(character: str) -> str:
+    is_unsafe = unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+    return "?" if is_unsafe or character in _MISLEADING else character

@@ -19,6 +19,8 @@ _LIMITS = {"latitude": 90, "longitude": 360}  # some files count longitude from 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _MINUTES = rf"{_PART}(?:[': ] ?(?:{_PART}(?:''|\")?)?)?"
 _ANGLE = re.compile(rf"([NSEW]?) ?([-+]?){_PART}(?:[°D: ] ?(?:{_MINUTES})?)? ?([NSEW]?)")
+_LOCATOR = re.compile(r"[A-R]{2}\d\d([A-X]{2}(\d\d([A-X]{2})?)?)?")
+_LOCATOR_PARTS = (18, 10, 24, 10, 24)
 _MARKS = str.maketrans("\u2032\u2019\u201d\u2212", "''\"-")
 
 
@@ -56,8 +58,33 @@ def parse_degrees(text: str, what: str) -> float:
 Position = tuple[float, float]  # latitude and longitude
 
 
+def is_locator(text: str) -> bool:
+    return bool(_LOCATOR.fullmatch(text.strip().upper()))
+
+
+def _square(locator: str) -> tuple[Position, float]:
+    """A Maidenhead square's centre, and its height in degrees. It is twice as wide."""
+    corner, height, text = np.array([-90.0, -90.0]), 180.0, locator.strip().upper()
+    for start, parts in zip(range(0, len(text), 2), _LOCATOR_PARTS, strict=False):
+        height /= parts
+        corner += height * np.array(
+            [int(c, 36) - 10 * c.isalpha() for c in text[start : start + 2]]
+        )
+    east, north = (corner + height / 2).tolist()
+    return (north, 2 * east), height
+
+
+def locator_note(locator: str) -> str:
+    (latitude, _), height = _square(locator)
+    tall_km = height * DEGREE_M / 1000
+    wide_km = 2 * tall_km * np.cos(np.radians(latitude))
+    return f"the locator {locator} was taken at its centre: it is {wide_km:.3g} by {tall_km:.3g} km"
+
+
 def parse_position(flag: str, text: str) -> Position:
-    """LAT,LON; or with hemispheres, in either order. The latitude may still be past 90."""
+    """LAT,LON; with hemispheres, in either order; or a locator. The latitude may be past 90."""
+    if is_locator(text):
+        return _square(text)[0]
     parts = re.split(r"\s*;\s*" if ";" in text else r"\s*,\s*", text.strip().strip("()"))
     if len(parts) == 1:
         lettered = re.findall(r"[NSEW][^NSEW]+|[^NSEW]+[NSEW]", parts[0].upper())

@@ -3,11 +3,16 @@
 import os
 from collections.abc import Callable
 from math import inf
+from time import monotonic
 
 from mbked._core.inputs import integer_within
 
 LONG_RUN_S = 10.0
 _UNSEEN_SHARE = 0.1  # of the bar, kept for work that only the results will call for
+
+
+class StoppedError(KeyboardInterrupt):
+    """Ctrl-C, with word of what was kept."""
 
 
 def cores() -> int:
@@ -26,8 +31,10 @@ class Pace:
         report: Callable[[float], None] | None = None,
         announce: Callable[[str], None] | None = None,
         limit_s: float = inf,
+        describe: Callable[[str], None] | None = None,
     ) -> None:
-        self._limit_s = limit_s
+        self._limit_s, self._deadline = limit_s, monotonic() + limit_s
+        self.describe = describe or (lambda words: None)
         self._report = report or (lambda share: None)
         self._announce = announce or (lambda message: None)
         self._share = self._share_per_s = 0.0
@@ -36,7 +43,7 @@ class Pace:
     def expect(self, seconds: float, remedy: str) -> None:
         """Plan this much more work. `remedy` says what would shorten it."""
         self._total_s += seconds
-        if self._total_s > self._limit_s:
+        if self._total_s > self._limit_s or monotonic() + seconds > self._deadline:
             raise ValueError(f"this would take about {_rounded(self._total_s)}. {remedy}")
         self._share_per_s = (1 - self._share) * (1 - _UNSEEN_SHARE) / max(seconds, 1e-9)
         if self._total_s - self._foretold_s > LONG_RUN_S:
@@ -48,7 +55,13 @@ class Pace:
         """Begin a part of the planned work; call the result with that part's share done."""
         start = self._share
         self._share = stop = min(start + seconds * self._share_per_s, 1)
-        return lambda share: self._report(start + share * (stop - start))
+
+        def report(share: float) -> None:
+            if monotonic() > self._deadline:
+                raise ValueError(f"this took over {self._limit_s:g} seconds")
+            self._report(start + share * (stop - start))
+
+        return report
 
     def finish(self) -> None:
         self._report(1.0)

@@ -21,7 +21,7 @@ class Blocks:
     """A cache that threads share. A copy for another process starts empty."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[tuple[Raster, int, int], Array] = OrderedDict()
+        self._kept: OrderedDict[tuple[Raster, int, int, str], Array] = OrderedDict()
         self._lock = Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -52,10 +52,10 @@ class Blocks:
             yield (rows, columns), block[..., own_rows, own_columns]
 
     def _block(self, raster: Raster, first_row: int, first_column: int, load: Loader) -> Array:
-        key = raster, first_row, first_column
+        key = raster, first_row, first_column, load.__name__
         with self._lock:
             if key not in self._kept:
-                self._kept[key] = load(*key)
+                self._kept[key] = load(raster, first_row, first_column)
             self._kept.move_to_end(key)
             if len(self._kept) > _KEPT_BLOCKS:
                 self._kept.popitem(last=False)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from math import ceil
 from os import PathLike
 from pathlib import Path
@@ -11,19 +12,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mbked._core.files import printable
 from mbked._core.geometry import Array
 from mbked._core.globe import Position, radial_points, wgs84, wrapped
 from mbked._core.inputs import MAX_PROFILE_POINTS, finite_numbers
-from mbked._ground.blocks import BLOCK, Blocks, read_padded
+from mbked._ground.blocks import BLOCK, Blocks, Loader, read_padded
 from mbked._ground.lattice import Lattice
 from mbked._ground.rasters import Raster
-from mbked._ground.voids import SMALL_VOID_M, fill_small_voids, reach_pixels
+from mbked._ground.rivals import disagreement_m
+from mbked._ground.voids import (
+    SMALL_VOID_M,
+    bridged_m,
+    fill_all_voids,
+    fill_small_voids,
+    is_far_below,
+    reach_pixels,
+)
+from mbked._prediction.screens import Radio
 from mbked._reader.profiles.heights import GROUND_RANGE_M, VOID_MARKERS
 from mbked._reader.profiles.profile import Profile
 
 Source = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 _DEEPEST_SEA_M, _SEABED_SIGN_M = -11_000, -20
+_COMPARED_POINTS, _NAMED_RASTERS = 1000, 20
+_WIDEST_MARGINS = (256, 1536)  # around a block, in which a large void's rim is looked for
 _WHOLE = 1 - 1e-4  # of the bilinear weights
 FINEST_STEP_M = 1.0
 _PUBLISHERS = (
@@ -46,11 +59,19 @@ class Dem:
     _scales: dict[Raster, float]  # metres for each unit of height, the finest raster first
     _missing_is_sea: bool
     _sea_level: bool
-    _notes: tuple[str, ...]
+    _fills_voids: bool
+    _named: frozenset[Path]  # the files and folders that the user gave
+    notes: tuple[str, ...]
     _blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
 
     def profile(self, start: Position, end: Position) -> Profile:
         """The ground along the geodesic, at about two points to a pixel."""
+        return self.profile_under(start, end, None)
+
+    def profile_under(
+        self, start: Position, end: Position, radio: Radio | None, above_sea_level: bool = False
+    ) -> Profile:
+        """The same, but a void that lies far below this radio's ray is no fault."""
         start, end = check_position(self, "start", start), check_position(self, "end", end)
         bearing, _, length_m = wgs84().inv(*start[::-1], *end[::-1])
         if length_m < FINEST_STEP_M:
@@ -63,21 +84,28 @@ class Dem:
         )
         self.require_covered(latitudes, longitudes)
         heights = self.sample(latitudes, longitudes)
+        notes, is_void = self.remarks(heights, "point"), np.isnan(heights.values_m)
+        if radio and is_void.any() and not is_void[[0, -1]].any():
+            antennas_m = heights.values_m[[0, -1]] * (not above_sea_level)
+            antennas_m += radio.tx_height_m, radio.rx_height_m
+            if is_far_below(heights.values_m, distances_m, antennas_m, radio):
+                heights.values_m[:] = bridged_m(heights.values_m[:, None], distances_m)[0][:, 0]
+                notes += (f"{is_void.sum():,} point(s) lie in voids, far below the ray",)
         for at in np.flatnonzero(np.isnan(heights.values_m))[:1]:
             raise ValueError(
                 f"the path crosses a void in the elevation model, {distances_m[at] / 1000:.1f} km "
                 f"out at {latitudes[at]:.4f},{wrapped(longitudes[at]):.4f}, which is too large to "
-                f"fill (over {SMALL_VOID_M} m across): use a void-filled model, such as NASADEM"
+                f"fill (over {SMALL_VOID_M} m across): use a void-filled model, such as NASADEM, "
+                "or add --fill-voids (fill_voids=True in Python)"
             )
         cover = np.where(heights.is_sea, "water", "open") if heights.is_sea.any() else None
-        notes, source = (
-            self.remarks(heights, "point"),
-            f"heights in m every {distances_m[1]:.0f} m",
+        source = (
+            f"heights in m every {distances_m[1]:.0f} m, from {self.names(latitudes, longitudes)}"
         )
         return Profile(distances_m, heights.values_m, notes=notes, source=source, cover=cover)
 
     def files(self) -> list[Path]:
-        return [raster.path for raster in self._scales]
+        return [path for raster in self._scales for path in raster.files]
 
     def rasters_near(self, latitudes: Array, longitudes: Array) -> list[Raster]:
         longitudes = wrapped(longitudes, longitudes.flat[0])
@@ -105,6 +133,18 @@ class Dem:
         `strict` refuses a seabed.
         """
         shape, latitudes, longitudes = latitudes.shape, latitudes.ravel(), longitudes.ravel()
+        values_m, is_on, is_filled = self._interpolated(latitudes, longitudes, self._load)
+        if self._fills_voids and (is_void := is_on & np.isnan(values_m)).any():
+            at = latitudes[is_void], longitudes[is_void]
+            values_m[is_void] = self._interpolated(*at, self._load_all_filled)[0]
+            is_filled |= is_void & np.isfinite(values_m)
+        found = (values.reshape(shape) for values in (values_m, ~is_on, is_filled))
+        return self.at_sea_level(*found, strict=strict)
+
+    def _interpolated(
+        self, latitudes: Array, longitudes: Array, load: Loader
+    ) -> tuple[Array, Array, Array]:
+        """The heights, which points lie on the model, and which were filled."""
         sums_m, weights = np.zeros(latitudes.size), np.zeros(latitudes.size)
         is_on, is_filled = np.zeros((2, latitudes.size), bool)
         for raster in self.rasters_near(latitudes, longitudes):
@@ -114,7 +154,7 @@ class Dem:
             is_near = raster.holds(rows, columns, margin=1)
             wanting, rows, columns = wanting[is_near], rows[is_near], columns[is_near]
             row, column = np.floor(rows).astype(int), np.floor(columns).astype(int)
-            for block, which, r, c in self._blocks.holding(raster, row, column, self._load):
+            for block, which, r, c in self._blocks.holding(raster, row, column, load):
                 down, right = rows[which] - row[which], columns[which] - column[which]
                 corners = r * (BLOCK + 1) + c + np.array([[0], [1], [BLOCK + 1], [BLOCK + 2]])
                 shares = np.array(
@@ -131,8 +171,7 @@ class Dem:
                     is_filled[at] |= (block[1].take(corners) * shares).any(0)
 
         values_m = np.where(is_on & (weights > 0.2), sums_m / np.maximum(weights, 0.2), np.nan)
-        found = (values.reshape(shape) for values in (values_m, ~is_on, is_filled))
-        return self.at_sea_level(*found, strict=strict)
+        return values_m, is_on, is_filled
 
     def at_sea_level(
         self, values_m: Array, is_off: Array, is_filled: Array, *, strict: bool = True
@@ -169,9 +208,13 @@ class Dem:
         return heights_m, is_filled
 
     def remarks(self, heights: Heights, what: str) -> tuple[str, ...]:
-        notes = list(self._notes)
+        notes = list(self.notes)
         if filled := np.count_nonzero(heights.is_filled):
-            notes.append(f"filled small voids in the elevation model, under {filled:,} {what}(s)")
+            kind = "voids" if self._fills_voids else "small voids"
+            notes.append(
+                f"filled {kind} in the elevation model, under "
+                f"{filled:,} {what}(s), or {filled / heights.is_filled.size:.2%}"
+            )
         if off := np.count_nonzero(heights.is_off & heights.is_sea):
             notes.append(f"{off:,} {what}(s) off the elevation model were taken as sea")
         if np.any(heights.values_m < _SEABED_SIGN_M):
@@ -186,6 +229,38 @@ class Dem:
         is_off = ~self.is_covered(latitudes, longitudes)
         if is_off.all() or (is_off.any() and not self._missing_is_sea):
             raise ValueError(_missing(latitudes[is_off], longitudes[is_off], self._missing_is_sea))
+        self._require_agreement(latitudes.ravel(), longitudes.ravel())
+
+    def _require_agreement(self, latitudes: Array, longitudes: Array) -> None:
+        """Wherever two rasters hold the same points, they must show the same ground."""
+        near = self.rasters_near(latitudes, longitudes)
+        if len(near) < 2:
+            return
+        holds = {r: r.holds(*r.locate(latitudes, longitudes), margin=-1) for r in near}
+        for pair in combinations(near, 2):
+            shared = np.flatnonzero(holds[pair[0]] & holds[pair[1]])
+            if not shared.size:
+                continue
+            which = shared[:: shared.size // _COMPARED_POINTS + 1]
+            alone = (replace(self, _scales={r: self._scales[r]}) for r in pair)
+            at = latitudes[which], longitudes[which]
+            first_m, second_m = (each._interpolated(*at, self._load)[0] for each in alone)
+            are_equals = pair[0].fineness == pair[1].fineness
+            are_equals &= not all(raster.path in self._named for raster in pair)
+            # Neighbouring tiles may share a strip, from surveys of different years.
+            are_equals &= pair[0].holds_middle_of(pair[1]) or pair[1].holds_middle_of(pair[0])
+            if gap_m := disagreement_m(first_m, second_m, pair[1].pixel_m, are_equals):
+                raise ValueError(
+                    f"{pair[0].name} and {pair[1].name} overlap, and differ by up to {gap_m:,.0f} "
+                    "m, so it is unclear which is the ground: give only that one to --dem"
+                )
+
+    def names(self, latitudes: Array, longitudes: Array) -> str:
+        """Of the files that hold these points."""
+        near = self.rasters_near(latitudes, longitudes)
+        used = (r for r in near if r.holds(*r.locate(latitudes, longitudes), margin=1).any())
+        names = list(dict.fromkeys(printable(raster.path.name) for raster in used))
+        return ", ".join(names[:_NAMED_RASTERS]) + ", ..." * (len(names) > _NAMED_RASTERS)
 
     def near(self, latitudes: Array, longitudes: Array) -> "Dem":
         """Without the rasters that lie far from these points."""
@@ -195,7 +270,8 @@ class Dem:
     @property
     def settings(self) -> dict[str, str]:
         missing = "sea" if self._missing_is_sea else "refuse"
-        return {"missing": missing, "sea_level": str(self._sea_level).lower()}
+        flags = {"sea_level": self._sea_level, "fill_voids": self._fills_voids}
+        return {"missing": missing} | {name: str(value).lower() for name, value in flags.items()}
 
     @property
     def scales(self) -> Mapping[Raster, float]:
@@ -218,18 +294,33 @@ class Dem:
 
     def _load(self, raster: Raster, first_row: int, first_column: int) -> Array:
         """[height or whether it was filled, row, column], with one more of each than a block."""
-        reach = reach_pixels(raster.lattice.pixel_m(middle(raster)))
+        reach = reach_pixels(raster.pixel_m)
         margin = ceil(2 * reach) + 3
-        values, is_on = read_padded(
-            raster, first_row - margin, first_column - margin, BLOCK + 1 + 2 * margin
-        )
+        heights_m, is_on = self._read_m(raster, first_row, first_column, margin)
+        is_filled = fill_small_voids(heights_m, is_on, reach)
+        inner = np.s_[margin:-margin, margin:-margin]
+        return np.array([heights_m[inner], is_filled[inner]], np.float32)
+
+    def _load_all_filled(self, raster: Raster, first_row: int, first_column: int) -> Array:
+        for margin in _WIDEST_MARGINS:
+            heights_m, is_on = self._read_m(raster, first_row, first_column, margin)
+            inner = np.s_[margin:-margin, margin:-margin]
+            filled_m = np.where(is_on, fill_all_voids(heights_m, margin), np.nan)[inner]
+            if np.isfinite(filled_m[is_on[inner]]).all():
+                break
+        return np.array([filled_m, np.isnan(heights_m[inner])], np.float32)
+
+    def _read_m(
+        self, raster: Raster, first_row: int, first_column: int, margin: int
+    ) -> tuple[Array, Array]:
+        size = BLOCK + 1 + 2 * margin
+        values, is_on = read_padded(raster, first_row - margin, first_column - margin, size)
         heights_m = values * np.float32(self._scales[raster])
         is_possible = (heights_m > _DEEPEST_SEA_M) & (heights_m <= GROUND_RANGE_M[1])
-        heights_m[~is_possible | np.isin(values, [m for m in VOID_MARKERS if m < -1000])] = np.nan
-        is_filled = fill_small_voids(heights_m, is_on, reach)
-        return np.array([heights_m, is_filled], np.float32)[
-            :, margin:-margin, margin:-margin
-        ].copy()
+        if np.any(values < 0):
+            is_possible &= ~np.isin(values, np.array(VOID_MARKERS, np.float32))
+        heights_m[~is_possible] = np.nan
+        return heights_m, is_on
 
 
 def _slice_over(places: Array, size: int) -> slice:
@@ -237,10 +328,6 @@ def _slice_over(places: Array, size: int) -> slice:
         return slice(None)
     slack = 2 + np.ptp(places) / 50  # an outline bends between its points
     return slice(*np.clip([places.min() - slack, places.max() + slack], 0, size).astype(int))
-
-
-def middle(raster: Raster) -> Position:
-    return float(raster.outline[0][4, 4]), float(raster.outline[1][4, 4])
 
 
 def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
@@ -251,10 +338,15 @@ def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
     return f"the elevation model lacks ground in tile(s) {listed}. {_PUBLISHERS}{advice}"
 
 
-def check_position(dem: Dem, name: str, position: Position) -> Position:
-    """Off the model, say whether a swap or a sign would put it on."""
+def require_dem(dem: Dem) -> Dem:
     if not isinstance(dem, Dem):
         raise ValueError(f"dem must come from open_dem, but is {dem!r}")
+    return dem
+
+
+def check_position(dem: Dem, name: str, position: Position) -> Position:
+    """Off the model, say whether a swap or a sign would put it on."""
+    require_dem(dem)
     values = finite_numbers(name, position)
     if values.shape != (2,):
         raise ValueError(f"{name} must be (latitude, longitude), but has shape {values.shape}")

@@ -1,101 +1,155 @@
 """Cover for a map or a link: one class, or a land-cover raster."""
 
+import re
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from mbked._core.files import printable
 from mbked._core.geometry import Array
-from mbked._core.globe import Position, radial_points
+from mbked._core.globe import Position, radial_points, wrapped
 from mbked._ground.blocks import BLOCK, Blocks, read_padded
 from mbked._ground.dem import Source
-from mbked._ground.land_cover_codes import SCHEMES
+from mbked._ground.land_cover_codes import (
+    BLANK_CODES,
+    HOW_TO_STATE,
+    MAX_CODE,
+    Scheme,
+    recognise,
+    stated_scheme,
+)
+from mbked._ground.lattice import Lattice
 from mbked._ground.rasters import Raster
 from mbked._ground.sources import each_raster
 from mbked._prediction.cover import CLASSES, OPEN, WATER
 from mbked._reader.profiles.profile import Profile
 
-_OFF, _NO_DATA = -2, -1
-_BLANK_CODES = (0, 48, 127, 128, 250, 255, 999)  # no data, where a file does not tag it
+# Beside the classes: a code that the product lacks, no data, and ground that no raster holds.
+_FOREIGN, _BLANK, _OFF = range(len(CLASSES), len(CLASSES) + 3)
+_SHORE_M = 1.0  # where WorldCover is blank, ground this low is the open sea
 
 
 @dataclass(frozen=True)
 class Cover:
-    name: str  # a class; or the rasters' scheme, once `recognised`
+    name: str  # a class, or the rasters' scheme
     rasters: tuple[Raster, ...] = ()
+    scheme: Scheme | None = None
     _blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
 
-    def classes(self, latitudes: Array, longitudes: Array, is_sea: Array) -> Array:
+    @property
+    def notes(self) -> tuple[str, ...]:
         if not self.rasters:
-            return self.everywhere(is_sea)
-        codes, table = self._codes(latitudes, longitudes), np.full(1002, OPEN)
-        table[list(SCHEMES[self.name])] = list(SCHEMES[self.name].values())
-        if self.name == "ESA WorldCover":  # which leaves the open sea blank
-            table[[0, _NO_DATA]] = WATER
-        return np.where(is_sea, WATER, table[codes])
+            return ()
+        more = f" and {len(self.rasters) - 1} more" * (len(self.rasters) > 1)
+        return (f"land cover from {printable(self.rasters[0].path.name)}{more}, as {self.name}",)
 
-    def everywhere(self, is_sea: Array) -> Array:
-        """Of a cover that is one class. It may be a single value."""
-        own = CLASSES.index(self.name)
-        return np.where(is_sea, WATER, own) if is_sea.any() else np.array(own)
+    def classes(self, kinds: Array | None, heights_m: Array, is_sea: Array) -> Array:
+        """From what `kinds` gave, or None if there is no raster. It may be a single value."""
+        if kinds is None:
+            kinds = np.array(CLASSES.index(self.name))
+        elif (is_unknown := kinds >= _FOREIGN).any():
+            if (kinds == _FOREIGN).any():
+                path = self.rasters[0].path
+                raise ValueError(f"{path} holds codes that {self.name} lacks: {HOW_TO_STATE}")
+            is_sea = is_sea | self._is_open_sea(kinds, heights_m)
+            kinds = np.where(is_unknown, OPEN, kinds)
+        return np.where(is_sea, WATER, kinds) if is_sea.any() else kinds
+
+    def kinds(self, latitudes: Array, longitudes: Array) -> Array | None:
+        """What the rasters say of these points."""
+        if not self.rasters:
+            return None
+        kinds = np.full(latitudes.size, _OFF, np.uint8)
+        for raster in self.rasters:
+            rows, columns = raster.locate(latitudes.ravel(), longitudes.ravel())
+            wanting = np.flatnonzero(raster.holds(rows, columns) & (kinds >= _BLANK))
+            row, column = (np.floor(at[wanting] + 0.5).astype(int) for at in (rows, columns))
+            for block, which, r, c in self._blocks.holding(raster, row, column, self._load):
+                kinds[wanting[which]] = block[r, c]
+        return kinds.reshape(latitudes.shape)
+
+    def window(self, lattice: Lattice, shape: tuple[int, int]) -> Array | None:
+        """The same for part of the first raster's lattice; None unless all rasters share that."""
+        offsets = [lattice.offset_on(each.lattice, each.shape[1] / 2) for each in self.rasters]
+        kinds = np.full(shape, _OFF, np.uint8)
+        for raster, offset in zip(self.rasters, offsets, strict=True):
+            if offset is None:
+                return None
+            for part, block in self._blocks.over(raster, offset, shape, self._load):
+                np.copyto(kinds[part], block, where=kinds[part] >= _BLANK)
+        return kinds
 
     def along(self, start: Position, bearing_deg: float, profile: Profile) -> Array:
         """The names of the classes on an elevation model's profile."""
-        at = radial_points(start, np.array([bearing_deg]), profile.distances_m)
-        is_sea = np.broadcast_to(profile.cover == "water", at[0].shape)
-        classes = self.recognised(*at).classes(*at, is_sea)
-        return np.asarray(np.array(CLASSES)[np.broadcast_to(classes, is_sea.shape)[0]])
+        at = (v[0] for v in radial_points(start, np.array([bearing_deg]), profile.distances_m))
+        is_sea = np.broadcast_to(profile.cover == "water", profile.distances_m.shape)
+        kinds = self.kinds(*at)
+        self.warn_of_gaps(kinds, profile.ground_m, is_sea)
+        classes = np.broadcast_to(self.classes(kinds, profile.ground_m, is_sea), is_sea.shape)
+        return np.asarray(np.array(CLASSES)[classes])
 
-    def recognised(self, latitudes: Array, longitudes: Array) -> "Cover":
-        """Tell the scheme from the codes at these points, and warn of any without one."""
-        if not self.rasters:
-            return self
-        codes, path = self._codes(latitudes, longitudes), self.rasters[0].path
-        if (codes == _OFF).all():
+    def warn_of_gaps(self, kinds: Array | None, heights_m: Array, is_sea: Array) -> None:
+        if kinds is None:
+            return
+        path = self.rasters[0].path
+        if (kinds == _OFF).all() and not is_sea.all():
             raise ValueError(f"the land-cover raster {path} lies elsewhere")
-        seen = set(np.unique(codes).tolist()) - {_OFF, _NO_DATA, *_BLANK_CODES}
-        fits = [name for name, scheme in SCHEMES.items() if seen <= scheme.keys()]
-        named = [name for name in fits if name.split()[-1].lower() in path.name.lower()]
-        is_european = "LAEA" in self.rasters[0].lattice.crs
-        likely = named or [name for name in fits if ("CORINE" in name) == is_european] or fits
-        if len({tuple(SCHEMES[name][code] for code in seen) for name in likely}) != 1:
-            cause = (
-                f"could be those of {' or '.join(likely)}: put one in the file's name"
-                if fits
-                else ("are not those of ESA WorldCover, NLCD or CORINE")
-            )
-            raise ValueError(f"the codes in {path}, such as {sorted(seen)[:6]}, {cause}")
-        is_blank = np.isin(
-            codes, [_OFF] if likely[0] == "ESA WorldCover" else [_OFF, _NO_DATA, *_BLANK_CODES]
-        )
-        if is_blank.any():
-            message = f"{path} has no cover for {max(is_blank.mean(), 0.01):.0%} of the ground"
+        is_gap = (kinds >= _BLANK) & ~is_sea & ~self._is_open_sea(kinds, heights_m)
+        if is_gap.any():
+            message = f"{path} has no cover for {max(is_gap.mean(), 0.01):.0%} of the ground"
             warnings.warn(f"{message}, which was taken as open", stacklevel=3)
-        return replace(self, name=likely[0])
 
-    def _codes(self, latitudes: Array, longitudes: Array) -> Array:
-        codes = np.full(latitudes.size, _OFF)
-        for raster in self.rasters:
-            rows, columns = raster.locate(latitudes.ravel(), longitudes.ravel())
-            wanting = np.flatnonzero(raster.holds(rows, columns) & (codes < 0))
-            row, column = (np.floor(at[wanting] + 0.5).astype(int) for at in (rows, columns))
-            for block, which, r, c in self._blocks.holding(raster, row, column, _load):
-                codes[wanting[which]] = block[r, c]
-        return codes.reshape(latitudes.shape)
+    def _is_open_sea(self, kinds: Array, heights_m: Array) -> Array:
+        is_blank = (kinds == _BLANK) & bool(self.scheme and self.scheme.blank_is_sea)
+        return np.asarray(is_blank & (np.abs(heights_m) <= _SHORE_M))
+
+    @cached_property
+    def _table(self) -> Array:
+        assert self.scheme
+        table = np.full(MAX_CODE + 1, _FOREIGN, np.uint8)
+        table[list(BLANK_CODES)] = _BLANK
+        codes, classes = np.transpose(self.scheme.classes)
+        table[codes] = classes
+        return table
+
+    def _load(self, raster: Raster, first_row: int, first_column: int) -> Array:
+        values = read_padded(raster, first_row, first_column, BLOCK)[0]
+        return np.asarray(self._table[_whole_codes(values)])
 
 
-def _load(raster: Raster, first_row: int, first_column: int) -> Array:
-    values = read_padded(raster, first_row, first_column, BLOCK)[0]
-    return np.asarray(np.nan_to_num(values.clip(0, 999), nan=_NO_DATA).astype(np.int16))
+def _whole_codes(values: Array) -> Array:
+    return np.asarray(np.nan_to_num(values.clip(0, MAX_CODE), nan=MAX_CODE).astype(np.intp))
 
 
-def open_cover(cover: Source) -> Cover:
+def open_cover(cover: Source, codes: str | None = None) -> Cover:
     if isinstance(cover, str) and cover in CLASSES:
+        if codes is not None:
+            raise ValueError("--cover-codes goes with a land-cover raster")
         return Cover(cover)
     if isinstance(cover, str | PathLike) and not Path(cover).exists():
         raise ValueError(
             f"cover must be one of {', '.join(CLASSES)}, or a land-cover raster, but is {cover!r}"
         )
-    return Cover("", tuple(each_raster(cover, None, lambda raster: None)))
+    rasters = tuple(each_raster(cover, None, lambda raster: None))
+    scheme = _recognised(rasters) if codes is None else stated_scheme(codes)
+    return Cover(scheme.name, rasters, scheme)
+
+
+def _recognised(rasters: tuple[Raster, ...]) -> Scheme:
+    """Once for them all, so that no two links read them differently."""
+    first, codes = rasters[0], set[int]()
+    for raster in rasters:
+        values = raster.some_values()
+        if np.any(values % 1 > 0):
+            raise ValueError(f"{raster.name} holds fractions, so it is no land-cover raster")
+        codes.update(np.unique(_whole_codes(values)).tolist())
+    is_american = bool(wrapped(first.outline[1][4, 4]) < -50)
+    try:
+        is_laea = bool(re.search(r"LAEA|Lambert.Azimuthal", first.lattice.crs))
+        return recognise(codes, f"{first.path.name} {first.member}", is_laea, is_american)
+    except ValueError as error:
+        raise ValueError(f"{first.name}: {error}") from None

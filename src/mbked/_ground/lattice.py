@@ -36,6 +36,12 @@ def checked_crs(text: str) -> str:
     return WGS84 if crs.to_2d().equals(WGS84, ignore_axis_order=True) else crs.to_wkt()
 
 
+def vertical_unit(text: str) -> str | None:
+    """Of a coordinate system's heights, if it has any."""
+    axes = _parsed(text).axis_info
+    return next((axis.unit_name for axis in axes if axis.direction == "up"), None)
+
+
 @cache
 def _from_wgs84(crs: str) -> "Transformer":
     from pyproj import Transformer, network

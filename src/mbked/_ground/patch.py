@@ -7,7 +7,7 @@ from mbked._ground.dem import Dem, Heights
 from mbked._ground.grid import Grid
 from mbked._ground.land_cover import Cover
 
-_MAX_PIXELS = 20_000_000
+_MAX_PIXELS, _MAX_COVER_PIXELS = 20_000_000, 80_000_000
 
 
 class Patch:
@@ -17,6 +17,9 @@ class Patch:
         self.lattice, self.shape = window.lattice, window.shape
         self._dem, self._cover = dem, cover
         self._heights_m = self._is_filled = None
+        self._kinds: Array | None = None
+        if in_memory and cover.rasters:
+            self._load_cover()
         if in_memory and window.pixels <= _MAX_PIXELS:
             self._heights_m, is_filled = dem.window(self.lattice, window.shape)
             self._is_filled = is_filled if is_filled.any() else None
@@ -43,10 +46,35 @@ class Patch:
                 values[is_unknown] = others
         return found
 
-    def classes(self, rows: Array, columns: Array, is_sea: Array) -> Array:
-        if not self._cover.rasters:
-            return self._cover.everywhere(is_sea)
-        return self._cover.classes(*self._positions(rows, columns), is_sea)
+    def classes(self, rows: Array, columns: Array, heights: Heights) -> Array:
+        kinds = None
+        if self._kinds is not None:
+            row, column = (
+                (np.float32(gain) * at + np.float32(offset + 0.5)).astype(np.intp)
+                for (gain, offset), at in zip(self._to_cover, (rows, columns), strict=True)
+            )
+            kinds = self._kinds.take(row * self._kinds.shape[1] + column)
+        elif self._cover.rasters:
+            kinds = self._cover.kinds(*self._positions(rows, columns))
+        return self._cover.classes(kinds, heights.values_m, heights.is_sea)
+
+    def _load_cover(self) -> None:
+        """Only where its rows and columns run along the terrain's."""
+        first = self._cover.rasters[0]
+        corners = np.array([0, self.shape[0]]), np.array([0, self.shape[1]])
+        is_turned = any(
+            each.transform.b or each.transform.d for each in (first.lattice, self.lattice)
+        )
+        if is_turned or first.lattice.crs != self.lattice.crs:
+            return
+        at = np.array(first.locate(*self.lattice.positions(*corners)))
+        start = np.floor(at.min(1)).astype(int) - 1
+        height, width = (np.ceil(at.max(1)).astype(int) + 2 - start).tolist()
+        if height * width <= _MAX_COVER_PIXELS:
+            self._kinds = self._cover.window(
+                first.lattice.from_pixel(*start.tolist()), (height, width)
+            )
+            self._to_cover = np.c_[np.diff(at)[:, 0] / self.shape, at[:, 0] - start]
 
     def _positions(self, rows: Array, columns: Array) -> tuple[Array, Array]:
         return self.lattice.positions(rows.astype(float), columns.astype(float))

@@ -1,17 +1,27 @@
 """From the user's files and folders to rasters, and to an elevation model."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from mbked._core.inputs import one_of
-from mbked._ground.dem import Dem, Source, middle
+from mbked._core.inputs import finite_number, one_of
+from mbked._ground.dem import Dem, Source
 from mbked._ground.land_cover_codes import CORINE
-from mbked._ground.rasters import GdalRaster, Raster, is_raster_name, open_rasters
+from mbked._ground.rasters import (
+    FORMATS,
+    GdalRaster,
+    Raster,
+    is_known_mask,
+    is_raster_name,
+    open_rasters,
+)
+from mbked._ground.rivals import is_named_as_derived
 from mbked._reader.tables.units import METRES_PER_UNIT, unit_of
 
 _Found = TypeVar("_Found")
@@ -21,12 +31,15 @@ _SAMPLE = 64  # pixels square
 def each_raster(
     source: Source, crs: str | None, accept: Callable[[Raster], _Found]
 ) -> dict[Raster, _Found]:
-    """A file that was named must serve. One in a folder is passed over, with a warning."""
+    """The finest first. A file that was named must serve; one in a folder may be passed over."""
     found: dict[Raster, _Found] = {}
-    for path in map(Path, [source] if isinstance(source, str | PathLike) else source):
+    for path in _paths(source):
         if not path.exists():
             raise ValueError(f"there is no file or folder {path}")
-        files = sorted(filter(is_raster_name, path.rglob("*"))) if path.is_dir() else [path]
+        files = [path]
+        if path.is_dir():
+            files = sorted(file for file in path.rglob("*") if is_raster_name(file))
+            files = [file for file in files if not is_known_mask(file.relative_to(path))]
         for file in files:
             try:
                 found |= {raster: accept(raster) for raster in open_rasters(file.absolute(), crs)}
@@ -35,12 +48,14 @@ def each_raster(
                     raise
                 warnings.warn(f"passed over {error}", stacklevel=4)
     if not found:
-        raise ValueError(f"there is no .hgt, GeoTIFF, DTED or ASCII grid to use in {source}")
-    return dict(
-        sorted(
-            found.items(), key=lambda item: round(item[0].lattice.pixel_m(middle(item[0])), 1) // 2
+        raise ValueError(
+            f"there is no raster to use in {', '.join(map(str, _paths(source)))}: give {FORMATS}"
         )
-    )
+    return dict(sorted(found.items(), key=lambda item: item[0].fineness))
+
+
+def _paths(source: Source) -> list[Path]:
+    return list(map(Path, [source] if isinstance(source, str | PathLike) else source))
 
 
 def open_dem(
@@ -50,19 +65,29 @@ def open_dem(
     height_unit: str | None = None,
     missing: str = "refuse",
     sea_level: bool = False,
+    fill_voids: bool = False,
+    scale: float | None = None,
 ) -> Dem:
-    """An elevation model from a file, a folder or a list: .hgt, GeoTIFF, DTED or ASCII grids.
+    """An elevation model from a file, a folder or a list, in most formats that GDAL reads.
 
     `crs` serves rasters that state none, and `height_unit` is "m" or "ft". Ground that no raster
     holds is refused, unless `missing` is "sea". `sea_level` raises a seabed to the surface.
+    `fill_voids` fills large voids too, and `scale` replaces the files' own scale and offset.
     Use the result's `profile(start, end)`, or pass it to `coverage`.
     """
     one_of("missing", missing, ("refuse", "sea"))
     if height_unit is not None:
         one_of("the elevation model's height unit", height_unit, ("m", "ft"))
-    scales = each_raster(source, crs, lambda raster: _metres_per_unit(raster, height_unit))
+    if scale is not None and finite_number("scale", scale) <= 0:
+        raise ValueError(f"--dem-scale must be positive, but is {scale:g} (scale= in Python)")
+    paths = _paths(source)
+    scales = each_raster(paths, crs, lambda raster: _metres_per_unit(raster, height_unit))
+    named = frozenset(path.absolute() for path in paths)
+    scales = _without_derived(scales, named)
+    notes = [] if scale else _scaling_notes(scales)
+    if scale:
+        scales = {_unscaled(raster): scale * per_unit for raster, per_unit in scales.items()}
     untagged = [raster for raster in scales if not (raster.unit or height_unit)]
-    notes = []
     if untagged:
         message = (
             f"{untagged[0].path.name} states no height unit, and was read in metres: "
@@ -73,7 +98,33 @@ def open_dem(
             notes.append(message)
         else:
             warnings.warn(message, stacklevel=2)
-    return Dem(scales, missing == "sea", bool(sea_level), tuple(notes))
+    return Dem(scales, missing == "sea", bool(sea_level), bool(fill_voids), named, tuple(notes))
+
+
+def _without_derived(scales: dict[Raster, float], named: frozenset[Path]) -> dict[Raster, float]:
+    """A hillshade or the like that was found in a folder, and lies on another raster."""
+    suspects = {r for r in scales if r.path not in named and is_named_as_derived(r)}
+    others, kept = [raster for raster in scales if raster not in suspects], dict(scales)
+    for raster in suspects:
+        if any(other.holds_middle_of(raster) for other in others):
+            warnings.warn(
+                f"passed over {raster.name}: by its name it is not the ground", stacklevel=3
+            )
+            del kept[raster]
+    return kept
+
+
+def _scaling_notes(rasters: Iterable[Raster]) -> list[str]:
+    scaled = (r for r in rasters if r.scaling != (1, 0))
+    return [
+        f"{raster.path.name} states a scale of {raster.scaling[0]:g} and an offset of "
+        f"{raster.scaling[1]:g}, which were applied: --dem-scale 1 ignores them (scale=1 in Python)"
+        for raster in islice(scaled, 1)
+    ]
+
+
+def _unscaled(raster: Raster) -> Raster:
+    return replace(raster, scale=1.0, offset=0.0) if isinstance(raster, GdalRaster) else raster
 
 
 def _metres_per_unit(raster: Raster, given: str | None) -> float:
@@ -99,4 +150,5 @@ def _holds_classes(raster: GdalRaster) -> bool:
         *(slice(size // 2, min(size // 2 + _SAMPLE, size)) for size in raster.shape)
     )
     codes = np.unique(values[np.isfinite(values)])
-    return codes.size > 2 and bool(np.isin(codes, list(CORINE)).all())
+    # A plain can lie at 121 to 124 m, but ground does not leap from there to 211 with none between.
+    return codes.size > 2 and set(codes.tolist()) <= CORINE.codes and bool(np.ptp(codes) > 50)

@@ -1,11 +1,13 @@
-"""Fill a raster's small voids from the heights around them."""
+"""Voids: filled from the heights around them, or shown to lie too low to matter."""
 
 import numpy as np
 
-from mbked._core.geometry import Array
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array
+from mbked._prediction.screens import Radio
 
 SMALL_VOID_M = 500  # across
 _REACH_PIXELS = (1.5, 40)  # whatever the pixel's size
+_STEEPEST_SLOPE, _CRAG_M = 1.0, 50.0  # how far the ground in a void might rise from its rim
 
 
 def reach_pixels(pixel_m: float) -> float:
@@ -42,3 +44,49 @@ def _large_voids(is_known: Array, is_on: Array, reach: float) -> Array:
         if is_deep.any():
             is_large[around] |= np.asarray(ndimage.distance_transform_edt(~is_deep)) <= reach + 1
     return is_large
+
+
+def fill_all_voids(heights_m: Array, reach: int) -> Array:
+    from rasterio.fill import fillnodata
+
+    return np.asarray(fillnodata(heights_m.copy(), np.isfinite(heights_m).astype(np.uint8), reach))
+
+
+def bridged_m(elevations_m: Array, distances_m: Array) -> tuple[Array, Array]:
+    """For [sample, line]: the ground straight across each void, and the highest it could be."""
+    is_void, numbers = np.isnan(elevations_m), np.arange(len(elevations_m))[:, None]
+    before = np.maximum.accumulate(np.where(is_void, 0, numbers))
+    after = np.minimum.accumulate(np.where(is_void, numbers[-1], numbers)[::-1])[::-1]
+    near_m, far_m = (np.take_along_axis(elevations_m, at, 0) for at in (before, after))
+    behind_m, ahead_m = (
+        distances_m[numbers] - distances_m[before],
+        distances_m[after] - distances_m[numbers],
+    )
+    highest_m = np.fmin(near_m + _STEEPEST_SLOPE * behind_m, far_m + _STEEPEST_SLOPE * ahead_m)
+    shares = behind_m / np.maximum(behind_m + ahead_m, 1e-9)
+    straight_m = np.nan_to_num(near_m + shares * np.nan_to_num(far_m - near_m))
+    return straight_m, highest_m + _CRAG_M
+
+
+def threats(elevations_m: Array, distances_m: Array, source_m: Array, radio: Radio) -> Array:
+    """For [sample, line]: the slope that a receiver there must pass, for no void to matter.
+
+    A void stops mattering once the line to later ground clears it by a Fresnel radius.
+    """
+    runs_m = np.maximum(distances_m, 1e-3)[:, None]
+    lowered_m = source_m + radio.drop_m(runs_m)
+    zones_m = np.sqrt(SPEED_OF_LIGHT_M_S / radio.frequency_hz * runs_m)
+    is_void, known = np.isnan(elevations_m), (elevations_m - lowered_m) / runs_m
+    feared = (bridged_m(elevations_m, distances_m)[1] + zones_m - lowered_m) / runs_m
+    found = np.where(is_void, np.nan_to_num(feared, nan=np.inf), -np.inf)
+    for sample in range(max(int(is_void.any(1).argmax()), 1), len(found)):
+        np.maximum(found[sample], found[sample - 1], out=found[sample])
+        found[sample, known[sample] > found[sample]] = -np.inf
+    return found
+
+
+def is_far_below(elevations_m: Array, distances_m: Array, antennas_m: Array, radio: Radio) -> bool:
+    """Whether the ray clears every void of an evenly spaced profile, as seen from either end."""
+    both_m, length_m = np.c_[elevations_m, elevations_m[::-1]], distances_m[-1:]
+    direct = (antennas_m[::-1] - antennas_m - radio.drop_m(length_m)) / length_m
+    return bool(np.any(threats(both_m, distances_m, antennas_m, radio)[-1] < direct))

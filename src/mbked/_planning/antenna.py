@@ -1,5 +1,6 @@
 """An antenna's pattern, and its gain in any direction once it is aimed."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from mbked._core.geometry import Array
 from mbked._reader.patterns.pattern import Pattern
 
 _CROSSING_DB = 0.1  # cuts this close where they cross were measured through the same point
+_BAND_SLACK = 1.25
 _OMNI_DB = 2.0  # a pattern this round needs no azimuth
 
 
@@ -67,6 +69,9 @@ def aimed(pattern: Pattern, azimuth_deg: float | None, tilt_deg: float | None) -
         raise ValueError(f"{pattern.name} is directional, so it needs an azimuth (--azimuth)")
     if not (abs(azimuth_deg or 0) <= 360 and abs(tilt_deg or 0) <= 90):
         raise ValueError("an azimuth must be within 360 degrees, and a tilt within 90")
+    if tilt_deg and pattern.vertical[0].size == 1:
+        message = f"{pattern.name} has no vertical cut, such as an .el file, so a tilt does little"
+        warnings.warn(message, stacklevel=2)
     azimuth_deg = azimuth_deg or pattern.rotation_deg or 0.0
     antenna = Antenna(pattern, azimuth_deg, tilt_deg or 0.0, azimuth_deg)
     if pattern.tilt_deg:
@@ -74,9 +79,19 @@ def aimed(pattern: Pattern, azimuth_deg: float | None, tilt_deg: float | None) -
     return antenna
 
 
+def warn_if_out_of_band(pattern: Pattern, frequency_hz: float) -> None:
+    low_hz, high_hz = pattern.band_hz or (0, np.inf)
+    if not low_hz / _BAND_SLACK <= frequency_hz <= high_hz * _BAND_SLACK:
+        warnings.warn(
+            f"{pattern.name} was measured at {low_hz / 1e6:g} MHz, and its gain and shape will "
+            f"differ at {frequency_hz / 1e6:g} MHz",
+            stacklevel=2,
+        )
+
+
 def peak_gain_dbi(given_dbi: float | None, pattern: Pattern | None) -> float:
     """The user's gain replaces the file's, and is never added to it."""
-    if given_dbi is not None or pattern is None:
+    if given_dbi is not None or pattern is None or not pattern.files:
         return given_dbi or 0.0
     if pattern.gain_dbi is None:
         raise ValueError(f"{pattern.name} states no gain: give the peak gain (--tx-gain)")

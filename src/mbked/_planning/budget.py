@@ -35,10 +35,11 @@ class Budget:
     power_dbm: float
     tx_gain_dbi: float  # at the pattern's peak
     receiver: Receiver
+    feeder_db: float = 0.0  # the site's own, which it suffers when it receives too
 
     @property
     def eirp_dbm(self) -> float:
-        return self.power_dbm + self.tx_gain_dbi - self.receiver.losses_db
+        return self.power_dbm + self.tx_gain_dbi - self.feeder_db - self.receiver.losses_db
 
     @property
     def settings(self) -> dict[str, str]:

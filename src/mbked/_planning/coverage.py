@@ -55,12 +55,14 @@ def coverage(
     resolution_m: float | None = None,
     k_factor: float = 4 / 3,
     progress: Callable[[float], None] | None = None,
+    cover_codes: str | None = None,
 ) -> Coverage:
     """The basic transmission loss of `predict`, at every pixel within `radius_m` of a site.
 
     `site` is (latitude, longitude), and `cover` a class or a land-cover raster. The pixels are
     the elevation model's unless `resolution_m` is given. It runs on `workers` threads, by default
-    one a core, and `progress` is called with the share done. Bad input raises ValueError.
+    one a core, and `progress` is called with the share done. `cover_codes` names the land cover's
+    product, or gives its codes. Bad input raises ValueError.
     """
     from rasterio.crs import CRS
 
@@ -68,7 +70,7 @@ def coverage(
         check_radio(frequency_hz, tx_height_m, rx_height_m, k_factor),
         check_workers(workers),
     )
-    sweep = plan_map(dem, open_cover(cover), site, radio, Area(radius_m, resolution_m))
+    sweep = plan_map(dem, open_cover(cover, cover_codes), site, radio, Area(radius_m, resolution_m))
     solved = solve_map(sweep, workers, Pace(progress))
     lattice = sweep.grid.lattice
     place = lattice.transform, CRS.from_user_input(lattice.crs)

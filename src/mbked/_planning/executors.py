@@ -1,9 +1,11 @@
 """Where sites are solved: on this machine's threads, or on a Dask cluster."""
 
 import asyncio
+import logging
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -40,8 +42,14 @@ def connected(address: str) -> Iterator[Any]:
     except (OSError, ValueError) as error:
         cause = str(error)[:200] or f"nothing came in {_ANSWER_S} seconds"
         raise ValueError(f"the scheduler at {address!r} does not answer: {cause}") from None
-    with client:
+    # A lost scheduler gets one message from us, and not Dask's pages of them.
+    logging.disable(logging.CRITICAL)
+    try:
         yield client
+    finally:
+        with suppress(Exception):
+            client.close(timeout=_ANSWER_S)
+        logging.disable(logging.NOTSET)
 
 
 class Workers:
@@ -53,6 +61,18 @@ class Workers:
         self.count = (
             check_workers(workers) if self.is_local else self._cluster_threads(_FIRST_WORKER_S)
         )
+        if self._client:
+            self._require_installed()
+
+    def _require_installed(self) -> None:
+        assert self._client
+        # Only the standard library can be sent to a machine that may lack mbked.
+        found = self._client.run(find_spec, "mbked", on_error="return")
+        found["the scheduler"] = self._client.run_on_scheduler(find_spec, "mbked")
+        if lacking := [name for name, spec in found.items() if spec is None]:
+            raise ValueError(
+                f"mbked is not installed on {', '.join(lacking[:5])}: install it there"
+            )
 
     def results(
         self, tasks: Mapping[_Key, Callable[[], _Result]]

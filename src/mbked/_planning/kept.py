@@ -10,21 +10,35 @@ import numpy as np
 
 from mbked._core.files import write_atomically
 from mbked._core.pace import Pace
-from mbked._ground.grid import Grid
+from mbked._ground.grid import Grid, grid_around
+from mbked._ground.rasters import Raster
 from mbked._planning.site_map import SiteMap, solve_map
 from mbked._planning.sweep import Sweep
 from mbked._prediction.fitted import FITTED
 
-MODEL_VERSION = 2  # raise it with any change to a map's values, other than to the fitted numbers
-_HASHED_BYTES = 300e6  # a larger raster is known by its size and its time of change
+MODEL_VERSION = 3  # raise it with any change to a map's values, other than to the fitted numbers
+_HASHED_BYTES = 300e6  # a larger raster is known by its values under the map
+_STRIP_ROWS = 512
 
 
 @lru_cache(maxsize=4096)
-def _fingerprint(path: Path, size: int, changed_ns: int) -> str:
-    if size > _HASHED_BYTES:
-        return f"{size} {changed_ns // 10**9}"
+def _file_digest(path: Path, size: int, changed_ns: int) -> str:
     with path.open("rb") as file:
         return file_digest(file, "sha256").hexdigest()
+
+
+def _fingerprint(raster: Raster, sweep: Sweep) -> list[str]:
+    """The same for a copy, whatever its date."""
+    states = {path: path.stat() for path in raster.files}
+    if sum(state.st_size for state in states.values()) <= _HASHED_BYTES:
+        return [_file_digest(path, s.st_size, s.st_mtime_ns) for path, s in states.items()]
+    digest = sha256()
+    window = grid_around(raster.lattice, sweep.site, sweep.reach_m, raster.shape[1] / 2)
+    if overlap := Grid(raster.lattice, 0, 0, raster.shape).overlap(window):
+        rows, columns = overlap[0]
+        for top in range(rows.start, rows.stop, _STRIP_ROWS):
+            digest.update(raster.read(slice(top, min(top + _STRIP_ROWS, rows.stop)), columns).data)
+    return [digest.hexdigest()]
 
 
 @dataclass(frozen=True)
@@ -39,14 +53,11 @@ class Piece:
 
     def key(self) -> str:
         sweep, dem = self.sweep, self.sweep.dem
-        rasters = []
-        for raster in (*dem.scales, *sweep.cover.rasters):
-            status = raster.path.stat()
-            content = _fingerprint(raster.path, status.st_size, status.st_mtime_ns)
-            rasters.append(
-                (content, raster.member, raster.lattice.identity, dem.scales.get(raster))
-            )
-        terrain = rasters, dem.settings, sweep.cover.name
+        rasters = [
+            (_fingerprint(r, sweep), r.member, r.lattice.identity, r.scaling, dem.scales.get(r))
+            for r in (*dem.scales, *sweep.cover.rasters)
+        ]
+        terrain = rasters, dem.settings, sweep.cover.name, sweep.cover.scheme
         place = sweep.site, sweep.radius_m, self.grid.lattice.identity, self.grid.shape
         return sha256(
             repr((MODEL_VERSION, FITTED, sweep.radio, place, terrain)).encode()

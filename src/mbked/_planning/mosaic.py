@@ -44,7 +44,9 @@ class Mosaic:
         piece = study.pieces[study.keys[0]]
         self.dem = dem
         self.settings = {"sites": str(len(sites)), "radius_m": f"{piece.sweep.radius_m:g}"}
-        self.settings |= shared_settings(dem, piece.sweep, study.grid)
+        self.settings |= shared_settings(piece.sweep)
+        names = (n for each in study.pieces.values() for n in each.sweep.terrain_names.split(", "))
+        self.settings["elevation_model"] = ", ".join(dict.fromkeys(names))
         self.settings |= transmitter.budget.receiver.settings if transmitter else {}
         if study.failures:
             self.settings["failed_sites"] = ", ".join(study.failed_sites)
@@ -103,6 +105,8 @@ class Mosaic:
                     shown[is_best],
                     number + 1,
                 )
+        if self.is_counted:
+            values[1, values[2] == 0] = np.nan
         return values
 
     def overview(self) -> Layers:
@@ -131,7 +135,9 @@ class Mosaic:
         names: dict[str, list[str]] = {}
         for name, notes in self._notes.items():
             for note in notes:
-                names.setdefault(re.sub(r"[\d,]+ pixel\(s\)", "some pixels", note), []).append(name)
+                names.setdefault(
+                    re.sub(r"[\d,]+ pixel\(s\)(, or \S+%)?", "some pixels", note), []
+                ).append(name)
         remarks = [
             f"{note} ({own[0]}{f' and {len(own) - 1} more' * (len(own) > 1)})"
             for note, own in names.items()

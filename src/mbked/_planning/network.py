@@ -2,7 +2,7 @@
 
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -10,8 +10,8 @@ from typing import Any
 
 from mbked._core.files import check_outputs
 from mbked._core.pace import Pace
-from mbked._ground.dem import Dem, Source
-from mbked._ground.land_cover import open_cover
+from mbked._ground.dem import Dem, Source, require_dem
+from mbked._ground.land_cover import Cover, open_cover
 from mbked._planning.budget import Receiver
 from mbked._planning.executors import Workers
 from mbked._planning.mosaic import Mosaic
@@ -20,7 +20,9 @@ from mbked._planning.sites import resolve_sites
 from mbked._planning.study import plan_study, solve_study
 from mbked._plots.geotiff import write_geotiff
 from mbked._plots.map_files import GEOTIFF_SUFFIXES, map_suffix, save_map
-from mbked._reader.sites.site_list import Settings, read_site_list
+from mbked._reader.sites.settings import Settings
+from mbked._reader.sites.site_list import read_site_list
+from mbked._reader.tables.renaming import Reading
 
 KEPT_FOLDER = "mbked-kept"
 
@@ -57,12 +59,16 @@ def network(
     k_factor: float = 4 / 3,
     keep: str | PathLike[str] | None = None,
     progress: Callable[[float], None] | None = None,
+    cover_codes: str | None = None,
+    site_columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Network:
     """Map the strongest signal, the best server and the number heard, for a file of sites.
 
     `outputs` are named as for `Coverage.save`. `workers` is a number of threads or a
     distributed.Client. The frequency, mast and power serve rows that give none. Each finished
     site is kept in `keep`, by default a folder beside the first output, and is not solved again.
+    `site_columns` gives the name to read a column by, or "ignore"; `encoding` is the file's.
     Bad input raises ValueError before any solving; a site that fails later gives a warning.
     """
     paths = [Path(path) for path in ([outputs] if isinstance(outputs, str | PathLike) else outputs)]
@@ -75,8 +81,9 @@ def network(
         Area(radius_m, resolution_m),
         paths,
         None if keep is None else Path(keep),
+        Reading(site_columns or {}, encoding),
     )
-    return map_network(dem, cover, order, workers, Pace(progress))
+    return map_network(dem, open_cover(cover, cover_codes), order, workers, Pace(progress))
 
 
 @dataclass(frozen=True)
@@ -89,15 +96,16 @@ class Order:
     area: Area
     outputs: list[Path]
     keep: Path | None
+    reading: Reading
     as_field: bool = False
 
 
-def map_network(dem: Dem, cover: Source, order: Order, workers: Any, pace: Pace) -> Network:
+def map_network(dem: Dem, land: Cover, order: Order, workers: Any, pace: Pace) -> Network:
     if not order.outputs:
         raise ValueError("outputs must name at least one file")
     geotiffs = [path for path in order.outputs if map_suffix(path) in GEOTIFF_SUFFIXES]
-    land, listed = open_cover(cover), read_site_list(order.sites)
-    sites = resolve_sites(listed, order.defaults, order.receiver)
+    listed = read_site_list(order.sites, order.reading)
+    sites = resolve_sites(listed, order.defaults, order.receiver, require_dem(dem))
     if order.as_field and sites and not sites[0].transmitter:
         raise ValueError("--field-strength needs --power")
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)

@@ -14,6 +14,7 @@ from mbked._core.pace import Pace
 from mbked._ground.dem import Dem
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
+from mbked._planning.site_map import check_radio
 from mbked._planning.sites import Site
 from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.link import Prediction, predict_link
@@ -93,6 +94,7 @@ def pair_rows(
                     float(target.transmitter.attenuation_db(*toward))
                     - target.transmitter.budget.tx_gain_dbi
                 )
+            loss_db += target.transmitter.budget.feeder_db
             row["received_power_dbm"] = received_dbm = budget.received_dbm(loss_db)
             if budget.receiver.sensitivity_dbm is not None:
                 row["margin_db"] = received_dbm - budget.receiver.sensitivity_dbm
@@ -100,7 +102,8 @@ def pair_rows(
 
 
 def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_factor: float) -> _Link:
-    profile = dem.profile(a.position, b.position)
+    radio = check_radio(frequency_hz, a.mast_m, b.mast_m, k_factor)
+    profile = dem.profile_under(a.position, b.position, radio)
     classes = cover.along(a.position, wgs84().inv(*a.position[::-1], *b.position[::-1])[0], profile)
     link = check_link(
         profile.distances_m, profile.ground_m, frequency_hz, a.mast_m, b.mast_m, k_factor, False

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from mbked._core.files import printable
 from mbked._core.geometry import Array
 from mbked._core.globe import DEGREE_M, Position, radial_points
 from mbked._core.inputs import finite_number
@@ -25,7 +24,6 @@ from mbked._prediction.link import warn_if_unmeasured
 from mbked._prediction.screens import Radio
 
 MAX_RADIUS_M, MAX_PIXELS, MAX_LATITUDE = 300e3, 25_000_000, 85
-_NAMED_RASTERS = 20
 _CHECKED_RADIALS, _CHECKED_POINTS, _CHECKED_KNOT_M = 720, 60, 10e3
 
 
@@ -103,26 +101,31 @@ def place_map(
     )
     dem.require_covered(*checked)
     if np.isnan(dem.sample(*np.array([site]).T).values_m).any():
-        raise ValueError("the site lies in a large void of the elevation model")
+        raise ValueError("the site lies in a large void of the elevation model: add --fill-voids")
 
     terrain = dem.raster_at(site).lattice
-    cover = cover.recognised(*(values[::8, ::2] for values in checked))
-    return Sweep(dem.near(*checked), cover, site, radio, radius_m, grid, terrain)
+    few = checked[0][::8, ::2], checked[1][::8, ::2]
+    if cover.rasters:
+        heights = dem.sample(*few)
+        cover.warn_of_gaps(cover.kinds(*few), heights.values_m, heights.is_sea)
+    return Sweep(dem.near(*checked), cover, site, radio, radius_m, grid, terrain, dem.names(*few))
 
 
 def solve_map(sweep: Sweep, workers: int, pace: Pace) -> SiteMap:
     swept = sweep.run(workers, pace)
     pace.finish()
     notes = sweep.dem.remarks(swept.heights, "pixel")
+    notes += (f"terrain from {sweep.terrain_names}", *sweep.cover.notes)
     if sweep.cover.name != "open" and sweep.cover.name != "forest":
         notes += ("water and urban cover are not validated against measurements",)
     if lost := swept.heights.values_m.size - np.count_nonzero(np.isfinite(swept.basic_loss_db)):
-        notes += (f"{lost:,} pixel(s) lie in or behind large voids, and have no answer",)
+        cause = "lie in or behind large voids, and have no answer: --fill-voids fills those"
+        notes += (f"{lost:,} pixel(s) {cause}",)
     return SiteMap(sweep.grid, swept.basic_loss_db, swept.departures_deg, notes)
 
 
 def input_files(dem: Dem, cover: Cover) -> tuple[Path, ...]:
-    return (*dem.files(), *(raster.path for raster in cover.rasters))
+    return (*dem.files(), *(path for raster in cover.rasters for path in raster.files))
 
 
 def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap) -> Layers:
@@ -132,20 +135,17 @@ def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap) -> Layers:
         "frequency_hz": f"{radio.frequency_hz:.12g}",
         "tx_height_m": f"{radio.tx_height_m:g}",
         "radius_m": f"{sweep.radius_m:g}",
-    } | shared_settings(dem, sweep, solved.grid)
+    } | shared_settings(sweep)
     masts = f"masts {radio.tx_height_m:g} m and {radio.rx_height_m:g} m"
     title = f"{radio.frequency_hz / 1e6:g} MHz from {place}, {masts}, {sweep.cover.name} cover"
     bands = {BASIC_LOSS: solved.basic_loss_db}
     return Layers(solved.grid, bands, [("Site", sweep.site)], settings, title, dem)
 
 
-def shared_settings(dem: Dem, sweep: Sweep, grid: Grid) -> dict[str, str]:
-    rasters = dem.rasters_near(*grid.lattice.positions(*np.array([[0, 0], grid.shape]).T))
-    names = list(dict.fromkeys(printable(raster.path.name) for raster in rasters))
+def shared_settings(sweep: Sweep) -> dict[str, str]:
     return {
         "rx_height_m": f"{sweep.radio.rx_height_m:g}",
         "k_factor": f"{sweep.radio.radius_m / EARTH_RADIUS_M:.6g}",
         "cover": sweep.cover.name,
-        "elevation_model": ", ".join(names[:_NAMED_RASTERS])
-        + ", ..." * (len(names) > _NAMED_RASTERS),
-    } | dem.settings
+        "elevation_model": sweep.terrain_names,
+    } | sweep.dem.settings

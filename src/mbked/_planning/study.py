@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from mbked._core.pace import Pace
+from mbked._core.pace import Pace, StoppedError
 from mbked._ground.dem import Dem, check_position
 from mbked._ground.grid import Grid, grid_over, map_lattice
 from mbked._ground.land_cover import Cover
@@ -19,6 +19,7 @@ from mbked._prediction.backend import with_advice
 from mbked._reader.sites.site_list import SiteList
 
 MAX_MOSAIC_PIXELS = 4e9
+_MOST_FAULTS = 30
 
 
 @dataclass
@@ -53,19 +54,26 @@ def plan_study(
     ]
     lattice = min(lattices, key=lambda each: round(each.pixel_m(sites[0].position)), default=None)
     near_column = lattice.pixel_at(sites[0].position)[1] if lattice else None
+    sweeps = []
     with warnings.catch_warnings(record=True, action="always") as caught:
         for site in sites:
             with noting_faults(listed, site):
                 check_position(dem, "the site", site.position)
                 radio = check_radio(site.frequency_hz, site.mast_m, rx_height_m, k_factor)
-                piece = Piece(
+                sweeps.append(
                     place_map(dem, cover, site.position, radio, area, lattice, near_column)
                 )
-                keys.append(key := piece.key())
-                if key not in pieces and store.load(key, piece.grid) is None:
-                    piece.sweep.require_affordable()
+            if len(listed.faults) >= _MOST_FAULTS:
+                listed.faults.insert(0, f"the rows after {site.place} were not checked")
+                break
+        listed.require_sound()
+        for site, sweep in zip(sites, sweeps, strict=True):
+            with noting_faults(listed, site):
+                keys.append(key := Piece(sweep).key())
+                if key not in pieces and store.load(key, sweep.grid) is None:
+                    sweep.require_affordable()
                     wanted.append(key)
-                warn_of(pieces.setdefault(key, piece).sweep)
+                warn_of(pieces.setdefault(key, Piece(sweep)).sweep)
     listed.require_sound()
     for message, category in {str(each.message): each.category for each in caught}.items():
         warnings.warn(message, category, stacklevel=3)
@@ -87,11 +95,19 @@ def solve_study(study: Study, workers: Workers, pace: Pace) -> None:
     }
     seconds = sum(study.pieces[key].sweep.seconds for key in tasks) / workers.count
     pace.expect(seconds, with_advice(REMEDY))
-    report = pace.stage(seconds)
-    for done, (key, result) in enumerate(workers.results(tasks), start=1):
-        if isinstance(result, BaseException):
-            study.failures[key] = str(result) or type(result).__name__
-        else:
-            study.store.save(key, result)
-        report(done / len(tasks))
+    report, kept = pace.stage(seconds), len(study.pieces) - len(study.wanted)
+    try:
+        for done, (key, result) in enumerate(workers.results(tasks), start=1):
+            if isinstance(result, BaseException):
+                study.failures[key] = str(result) or type(result).__name__
+            else:
+                study.store.save(key, result)
+                kept += 1
+            pace.describe(f"{done} of {len(tasks)} sites")
+            report(done / len(tasks))
+    except KeyboardInterrupt:
+        raise StoppedError(
+            f"{kept} of {len(study.pieces)} site(s) are kept in {study.store.folder}, and the same "
+            "command will go on from there"
+        ) from None
     pace.finish()

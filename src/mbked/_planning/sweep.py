@@ -20,6 +20,7 @@ from mbked._ground.grid import Grid, grid_around
 from mbked._ground.land_cover import Cover
 from mbked._ground.lattice import Lattice
 from mbked._ground.patch import Patch
+from mbked._ground.voids import bridged_m, threats
 from mbked._planning.density import Density, choose_density
 from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.cover import Ground, covered
@@ -75,6 +76,7 @@ class Sweep:
     radius_m: float
     grid: Grid
     lattice: Lattice  # the elevation model's, at the site
+    terrain_names: str
 
     @cached_property
     def radials(self) -> int:
@@ -83,6 +85,11 @@ class Sweep:
         spacing_m = self._density.spacing * min(pixel_m, sqrt(pixel_m * self._pixel_m))
         count = max(ceil(2 * pi * self.radius_m / spacing_m), _LEAST_RADIALS)
         return min(count, _MOST_RADIALS // self._density.fans)
+
+    @property
+    def reach_m(self) -> float:
+        """No ground past this is read."""
+        return 1.001 * (max(self.radius_m, _NEAR_M) + 4 * SPAN_M + 3 * self._pixel_m)
 
     @property
     def seconds(self) -> float:
@@ -139,9 +146,8 @@ class Sweep:
 
     @cached_property
     def _window(self) -> Grid:
-        """On the elevation model's lattice, with room to interpolate."""
-        reach_m = max(self.radius_m, _NEAR_M) + 4 * SPAN_M + 3 * self._pixel_m
-        return grid_around(self.lattice, self.site, 1.001 * reach_m)
+        """On the elevation model's lattice."""
+        return grid_around(self.lattice, self.site, self.reach_m)
 
     @cached_property
     def _pixel_m(self) -> float:
@@ -224,7 +230,7 @@ class Sweep:
         per_span = self._per_span(SPAN_M)
         distances_m = _samples_m(self._spans, span_m, per_span)
         radials_at = self._radials_at(patch, bearings_deg, distances_m)
-        radials, _, is_void = _ground(patch, radials_at, distances_m)
+        radials, radial_heights, void_radials = _ground(patch, radials_at, distances_m)
 
         # A tail runs back from its pixel, side by side with its radial.
         back_m = _samples_m(own_screens, span_m, per_span)
@@ -235,11 +241,17 @@ class Sweep:
             own + shares * (along.take(behind) - along.take(beside))
             for own, along in zip(pixels[:2], radials_at, strict=True)
         )
-        tails, heights, is_own_void = _ground(patch, tails_at, back_m)
-        is_lost = np.asarray(is_own_void.any(0))
-        if is_void.any():
-            firsts = np.where(is_void.any(0), is_void.argmax(0), len(is_void))
-            is_lost |= firsts[rows] <= behind // bearings_deg.size
+        tails, heights, void_tails = _ground(patch, tails_at, back_m)
+        is_lost = np.zeros(rows.size, bool)
+        is_lost[void_tails] = True
+        if void_radials.size:
+            sources_m = radials.elevations_m[0] + self.radio.tx_height_m
+            own = radial_heights.values_m[:, void_radials], distances_m, sources_m[void_radials]
+            feared = np.full(radials.elevations_m.shape, -np.inf, np.float32)
+            feared[:, void_radials] = threats(*own, self.radio)
+            rises_m = tails.elevations_m[0] + self.radio.rx_height_m - sources_m[rows]
+            direct = (rises_m - self.radio.drop_m(pixels.ranges_m)) / pixels.ranges_m
+            is_lost |= feared.take(behind) >= direct
         heard = far_receivers(radials, tails, rows, pixels.ranges_m, self.radio, span_m)
         return _Found(heard, is_lost, heights)
 
@@ -249,9 +261,10 @@ class Sweep:
         shares = np.linspace(0, 1, steps + 1, dtype=np.float32)[:, None]
         site = patch.lattice.pixel_at(self.site, patch.shape[1] / 2)
         at = (start + shares * (end - start) for start, end in zip(site, pixels[:2], strict=True))
-        lines, heights, is_void = _ground(patch, at, shares * ranges_m)
+        lines, heights, void_lines = _ground(patch, at, shares * ranges_m)
         ends = Heights(*(values[-1:] for values in heights))
-        return _Found(near_receivers(lines, self.radio), np.asarray(is_void.any(0)), ends)
+        is_lost = np.isin(np.arange(ranges_m.size), void_lines)
+        return _Found(near_receivers(lines, self.radio), is_lost, ends)
 
     def _radials_at(self, patch: Patch, bearings_deg: Array, distances_m: Array) -> list[Array]:
         """Rows and columns, as [sample, radial], within centimetres of the geodesics."""
@@ -288,16 +301,14 @@ def _samples_m(screens: int, span_m: float, per_span: int) -> Array:
 
 
 def _ground(patch: Patch, at: Iterable[Array], distances_m: Array) -> tuple[Ground, Heights, Array]:
-    """Also which samples lie in a large void."""
+    """Also the lines that cross a large void, which is bridged."""
     rows, columns = at
     heights = patch.heights(rows, columns)
     elevations_m = heights.values_m.astype(np.float32, copy=False)
-    is_void = np.isnan(elevations_m)
-    if is_void.any():  # no answer rests on it, so any ground will do: the cheapest is level
-        lines = np.flatnonzero(is_void.any(0))
-        known = np.where(is_void[:, lines], 0, np.arange(len(rows))[:, None])
-        levelled_m = np.nan_to_num(elevations_m[np.maximum.accumulate(known), lines])
+    lines = np.flatnonzero(np.isnan(elevations_m.sum(0)))
+    if lines.size:
         elevations_m = elevations_m.copy()
-        elevations_m[:, lines] = levelled_m
-    classes = patch.classes(rows, columns, heights.is_sea)
-    return covered(distances_m, elevations_m, classes, None, FITTED), heights, is_void
+        steps = np.arange(len(rows), dtype=np.float32)
+        elevations_m[:, lines] = bridged_m(elevations_m[:, lines], steps)[0]
+    classes = patch.classes(rows, columns, heights)
+    return covered(distances_m, elevations_m, classes, None, FITTED), heights, lines

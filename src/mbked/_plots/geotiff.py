@@ -1,8 +1,11 @@
 """A map as a GeoTIFF of real numbers."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
+from io import FileIO
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +19,29 @@ MAP_FORMAT = 1  # of the bands and tags
 TILE = 256
 
 Window = tuple[slice, slice, list[Array]]  # rows, columns, and each band's values
+
+
+@contextmanager
+def _watching_writes() -> Iterator[Callable[..., FileIO]]:
+    """GDAL drops an error that comes as it closes a file, so it writes through this."""
+    errors: list[OSError] = []
+
+    class Watched(FileIO):
+        def write(self, content: Any) -> int:
+            left = memoryview(content).cast("B")
+            size = len(left)
+            try:
+                while left and not errors:
+                    left = left[super().write(left) :]
+            except OSError as error:
+                errors.append(error)
+            return size
+
+    try:
+        yield lambda name, mode="rb", **_: Watched(name, mode)
+    finally:
+        if errors:
+            raise errors[0]
 
 
 def write_geotiff(
@@ -34,10 +60,11 @@ def write_geotiff(
     place = {"crs": grid.lattice.crs, "transform": grid.lattice.transform}
     with (
         replacing(path) as partial,
+        _watching_writes() as opener,
         rasterio.Env(GDAL_PAM_ENABLED="NO", GDAL_CACHEMAX=64),
         rasterio.open(
             partial, "w", "GTiff", *grid.shape[::-1], len(bands), dtype="float32", nodata=np.nan,
-            **layout, **packing, **place,
+            opener=opener, **layout, **packing, **place,
         ) as file,
     ):  # fmt: skip
         file.update_tags(mbked_version=version("mbked"), mbked_map_format=MAP_FORMAT, **settings)

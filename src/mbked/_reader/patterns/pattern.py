@@ -7,14 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from mbked._core.geometry import Array
+from mbked._reader.tables.encoding import decode
 from mbked._reader.tables.quantities import GAINS_DBI
-from mbked._reader.tables.text import decode, plain
+from mbked._reader.tables.text import plain
 
 Cut = tuple[Array, Array]  # rising angles in degrees, and dB below the peak
 Lines = list[tuple[int, list[str]]]
 
 _MAX_BYTES = 2_000_000
 _NULL_DB = 80.0  # for a voltage of 0
+_BACK_DB = 25.0
 _ROUNDING_DB = 0.05
 _EVEN: Cut = (np.zeros(1), np.zeros(1))
 
@@ -28,10 +30,21 @@ class Pattern:
     rotation_deg: float | None = None  # these three are SPLAT!'s
     tilt_deg: float = 0.0
     tilt_toward_deg: float = 0.0
+    band_hz: tuple[float, float] | None = None  # that it was measured in
 
     @property
     def name(self) -> str:
-        return self.files[0].name
+        return self.files[0].name if self.files else "a sector"
+
+
+def sector_pattern(beamwidth_deg: float) -> Pattern:
+    """The parabola of 3GPP TR 36.814, which falls by 3 dB at each side of the beam."""
+    if not 1 <= beamwidth_deg <= 360:
+        raise ValueError(f"a beamwidth is from 1 to 360 degrees, but this is {beamwidth_deg:g}")
+    angles_deg = np.arange(0, 360, 0.25)
+    losses_db = 12 * (np.minimum(angles_deg, 360 - angles_deg) / beamwidth_deg) ** 2
+    horizontal = angles_deg, np.minimum(losses_db, _BACK_DB)
+    return Pattern((), _EVEN if beamwidth_deg == 360 else horizontal, _EVEN)
 
 
 def read_pattern(path: Path) -> Pattern:
@@ -50,7 +63,7 @@ def read_pattern(path: Path) -> Pattern:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _lines(path: Path) -> Lines:
+def _lines(path: Path, comment: str = "\0") -> Lines:
     if not path.is_file() or path.stat().st_size > _MAX_BYTES:
         raise ValueError(f"{path} is missing, or too large to be an antenna pattern")
     try:
@@ -58,7 +71,8 @@ def _lines(path: Path) -> Lines:
     except ValueError:
         raise ValueError(f"{path} is not text, so it is no antenna pattern") from None
     split = (
-        (n, re.findall(r"[^\s;]+", line.replace(", ", " ").strip("\x1a"))) for n, line in numbered
+        (n, re.findall(r"[^\s;]+", line.partition(comment)[0].replace(", ", " ").strip("\x1a")))
+        for n, line in numbered
     )
     return [(n, words) for n, words in split if words and not words[0].startswith("#")]
 
@@ -125,7 +139,14 @@ def _msi(path: Path, lines: Lines) -> Pattern:
         raise ValueError(
             "it states a downtilt but peaks above the horizon, so its angles could run either way"
         )
-    return Pattern((path,), cuts["HORIZONTAL"], vertical, _msi_gain_dbi(fields.get("GAIN")))
+    gain_dbi, band_hz = _msi_gain_dbi(fields.get("GAIN")), _band_hz(fields.get("FREQUENCY", ""))
+    return Pattern((path,), cuts["HORIZONTAL"], vertical, gain_dbi, band_hz=band_hz)
+
+
+def _band_hz(text: str) -> tuple[float, float] | None:
+    unit_hz = 1e9 if "ghz" in text.lower() else 1e6
+    stated = [unit_hz * float(n.replace(",", ".")) for n in re.findall(r"\d+(?:[.,]\d+)?", text)]
+    return (min(stated), max(stated)) if any(stated) else None
 
 
 def _msi_gain_dbi(text: str | None) -> float | None:
@@ -155,7 +176,7 @@ def _splat(path: Path) -> Pattern:
     files = tuple(twin for twin in twins if twin == path or twin.exists())
     cuts, heads = [_EVEN, _EVEN], [[0.0], [0.0, 0.0]]
     for file in files:
-        kind, lines = twins.index(file), _lines(file)
+        kind, lines = twins.index(file), _lines(file, ";")
         try:
             heads[kind] = _numbers(lines[:1], kind + 1).ravel().tolist()
             angles_deg, voltages = _numbers(lines[1:], 2)
@@ -171,4 +192,4 @@ def _splat(path: Path) -> Pattern:
             cuts[kind] = cut if kind else _whole_turn(cut)
         except ValueError as error:
             raise ValueError(f"{file}: {error}") from None
-    return Pattern(files, cuts[0], cuts[1], None, heads[0][0], *heads[1])
+    return Pattern(files, cuts[0], cuts[1], None, heads[0][0], heads[1][0], heads[1][1])

@@ -15,6 +15,10 @@ _NO_DISTANCES = (
     "there are heights but no distances: add --step if they are evenly spaced (step_m= in "
     f"Python), or {HOW_TO_PICK}"
 )
+_X_IS_LONGITUDE = (
+    "x was read as the longitude and y as the latitude: if they are the other way round, the "
+    "distances are wrong, so name them with --columns lat=x,lon=y,height=z"
+)
 _LENGTH_SLACK, _ROUNDING_M = 0.1, 200  # between stated distances and those from coordinates
 _LAST_RESORTS = (Role.COVER, Role.ASIDE)
 _NUMBERINGS = {"i", "n", "no", "nr", "num", "number", "point", "pt", "row", "sample", "fid"}
@@ -47,12 +51,19 @@ def choose(samples: list[Sample], request: Request, has_header: bool) -> Choice:
     elif not coordinates and not (distances and (heights or len(numeric) > 2)):
         return _by_place(numeric, has_header)
 
-    choice = Choice(coordinates)
+    choice, x = Choice(coordinates), coordinates.get(Role.LONGITUDE)
     unknown = [s for s in _with_role(rest, Role.UNKNOWN) if not s.is_counter]
     distances = [d for d in distances if d.rises] or ([] if coordinates else distances)
     if distances:
         distance = _best(distances, [s for s in unknown if s.rises], _outranks_distance)
         choice.by_role = _position(distance, coordinates, request)
+    if (
+        x
+        and x in choice.by_role.values()
+        and x.name.words == ("x",)
+        and _order_matters(coordinates)
+    ):
+        choice.doubts.append(_X_IS_LONGITUDE)
     taken = (*choice.by_role.values(), *distances)
     if heights:
         rivals = [s for s in unknown if not (s.is_degrees or s.is_grid or s.is_constant)]
@@ -62,6 +73,16 @@ def choose(samples: list[Sample], request: Request, has_header: bool) -> Choice:
         left = [s for s in left if not (s.name.words == ("y",) and s.is_degrees)] or left
         choice.by_role[Role.HEIGHT] = _sole_height(left, choice)
     return choice
+
+
+def _order_matters(coordinates: dict[Role, Sample]) -> bool:
+    """Whether the two could be swapped, and would then give another length."""
+    latitudes, longitudes = (coordinates[role].values for role in (Role.LATITUDE, Role.LONGITUDE))
+    ways = (latitudes, longitudes), (longitudes, latitudes)
+    as_read_m, swapped_m = (
+        track_lengths_m({Role.LATITUDE: a, Role.LONGITUDE: b})[1] for a, b in ways
+    )
+    return abs(swapped_m - as_read_m) > 0.01 * as_read_m
 
 
 def _with_role(samples: list[Sample], role: Role) -> list[Sample]:

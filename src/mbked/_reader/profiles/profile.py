@@ -24,6 +24,7 @@ from mbked._reader.tables.text import Sheet
 from mbked._reader.tables.units import METRES_PER_UNIT
 
 _STEEPEST_MEAN_SLOPE, _LONGEST_PATH_M = 0.7, 3e6
+_SUMMED_ROWS = 4  # fewer add up to the next by chance, as 1, 2, 3 do
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ def _profile(sheet: Sheet, columns: Columns, request: Request) -> Profile:
     fill_voids(ground_m, void, distances_m, columns, request)
     kept = kept_points(distances_m, ground_m, columns, request.walls)
     _doubt_units(distances_m, ground_m, columns)
+    _doubt_totals([values for values, _ in lengths.values()], columns)
     if request.is_terrain:
         check_terrain(distances_m, ground_m, columns)
 
@@ -164,6 +166,15 @@ def _doubt_units(distances_m: Array, ground_m: Array, columns: Columns) -> None:
     else:
         return
     columns.doubts.append(f"{sign}, which suggests a wrong distance or height unit")
+
+
+def _doubt_totals(by_column: list[Array], columns: Columns) -> None:
+    for values in by_column:
+        is_sum = np.isclose(values[-1], values[:-1].sum(), rtol=1e-4, atol=0)
+        if is_sum and np.count_nonzero(values[:-1]) >= _SUMMED_ROWS:
+            line = columns.by_role[Role.HEIGHT].cells[-1][0]
+            columns.doubts.append(f"line {line} may be a row of totals: if so, delete it")
+            return
 
 
 def _note_covers(columns: Columns, request: Request) -> None:

@@ -59,7 +59,7 @@ _RANKS = {
         _set("elevation elevations elev ele elevacion dem dtm srtm"),
         _set("height heights hgt altitude alt hohe hoehe hauteur altura altitud quota hoogte")
         | _set("altitudine cota"),
-        _set("h z"),
+        _set("h z asl amsl msl"),
         _set("y surface dsm"),
     ),
 }

@@ -5,10 +5,12 @@ from collections.abc import Collection
 from decimal import Decimal
 from math import inf, isfinite, log10
 
-from mbked._reader.tables.units import METRES_PER_UNIT
+from mbked._reader.tables.units import METRES_PER_UNIT, UNITS
 
 POWERS_DBM = {"W": 30.0, "mW": 0.0, "kW": 60.0, "dBm": 0.0, "dBW": 30.0}
-GAINS_DBI = {"dBi": 0.0, "dBd": 2.15}
+DIPOLE_DBI = 2.15
+GAINS_DBI = {"dBi": 0.0, "dBd": DIPOLE_DBI}
+_MICROVOLT_DBM = 10 * log10(1e-12 / 50) + 30  # across 50 ohms
 _EXPONENTS = {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9, "THz": 12}
 
 
@@ -39,8 +41,34 @@ def parse_frequency_hz(text: str, flag: str = "--frequency") -> float:
 
 
 def parse_length_m(flag: str, text: str) -> float:
-    number, unit = _split(flag, text, METRES_PER_UNIT, "30m")
-    return _positive(flag, text, float(number) * METRES_PER_UNIT[unit])
+    return _positive(flag, text, _metres(flag, text))
+
+
+def parse_height_m(flag: str, text: str) -> float:
+    """A bare number is in metres."""
+    text = re.sub(r"['\u2032]$", "ft", text.strip())
+    return _metres(flag, text if text[-1:].isalpha() else f"{text}m")
+
+
+def _metres(flag: str, text: str) -> float:
+    spelt = re.sub(r"(?i)[a-z]{2,}\s*$", lambda word: UNITS.get(word[0].lower(), word[0]), text)
+    number, unit = _split(flag, spelt, METRES_PER_UNIT, "30m")
+    return float(number) * METRES_PER_UNIT[unit]
+
+
+def parse_angle_deg(flag: str, text: str) -> float:
+    try:
+        return float(re.sub(r"(?i)(°|deg|degrees)$", "", text.strip()))
+    except ValueError:
+        raise ValueError(f"{flag} {text!r} is not in degrees") from None
+
+
+def parse_sensitivity_dbm(flag: str, text: str) -> float:
+    """A power, or a voltage across 50 ohms."""
+    text = re.sub("[\u00b5\u03bc]", "u", text)
+    level = parse_decibels(flag, text, POWERS_DBM | {"uV": 0, "dBuV": _MICROVOLT_DBM}, "-120dBm")
+    is_voltage = re.search(r"(?i)[\d.]\s*uv", text)
+    return 2 * level + _MICROVOLT_DBM if is_voltage else level
 
 
 def parse_decibels(flag: str, text: str, offsets_db: dict[str, float], example: str) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mbked._core.inputs import MAX_PROFILE_POINTS
+from mbked._reader.tables.points import flattened, geojson_points, points_sheet
 from mbked._reader.tables.text import Sheet, point_sheet, too_many_points
 from mbked._reader.tables.tracks import lon_lat_point, track_sheet
 
@@ -12,12 +13,16 @@ _MAX_CONTAINERS, _MAX_VALUES = 3 * MAX_PROFILE_POINTS, 12 * MAX_PROFILE_POINTS
 _MAX_KEYS = 50
 
 
-def json_sheets(text: str) -> list[Sheet]:
+def json_sheets(text: str, of_places: bool) -> list[Sheet]:
     if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > _MAX_VALUES:
         raise too_many_points()
     try:
         as_text = {"parse_float": str, "parse_int": str, "parse_constant": str}
         document = json.loads(text.lstrip("\ufeff"), **as_text)  # type: ignore[arg-type]
+        if of_places:
+            is_table = isinstance(document, list)
+            records = (flattened(_flat(each)) for each in document if isinstance(each, dict))
+            return points_sheet(records if is_table else geojson_points(document))
         sheets = list(_sheets(document))
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None

@@ -4,8 +4,10 @@ import re
 from pathlib import Path
 
 from mbked._reader.tables.archive import MAX_BYTES, archive_sheets
+from mbked._reader.tables.encoding import decode
+from mbked._reader.tables.points import points_sheet, qth_point
 from mbked._reader.tables.services import json_sheets
-from mbked._reader.tables.text import Sheet, decode, text_sheet
+from mbked._reader.tables.text import Sheet, text_sheet
 from mbked._reader.tables.tracks import xml_sheets
 
 _RASTER = "an elevation raster, not a profile"
@@ -35,21 +37,26 @@ _SUFFIXES = {
 }
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """One for each worksheet, track or line; text has one."""
+def read_sheets(path: Path, of_places: bool = False, encoding: str | None = None) -> list[Sheet]:
+    """One for each worksheet, track or line; text has one.
+
+    `of_places` reads a file's points in place of its lines, and keeps every name as it is written.
+    """
     content = _read_bytes(path)
     if content.startswith(b"PK\x03\x04"):
-        return archive_sheets(content)
+        return archive_sheets(content, of_places)
     known = (name for mark, name in _SIGNATURES.items() if re.match(mark, content, re.DOTALL))
     if name := next(known, _SUFFIXES.get(path.suffix.lower())):
         raise ValueError(f"this is {name}, which is not read here: save it as CSV")
-    text = decode(content)
+    text = decode(content, encoding, of_places)
+    if of_places and path.suffix.lower() == ".qth":
+        return points_sheet([qth_point(text)])
     start = text[:1000].lstrip("\ufeff \t\r\n")
     if re.match(r"<[?!]|<[\w:]+(\s+[\w:]+\s*=|>\s*<)", start):
-        return xml_sheets(text)
+        return xml_sheets(text, of_places)
     if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
-        return json_sheets(text)
-    return [text_sheet(text)]
+        return json_sheets(text, of_places)
+    return [text_sheet(text, of_places)]
 
 
 def _read_bytes(path: Path) -> bytes:

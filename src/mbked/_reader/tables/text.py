@@ -1,6 +1,5 @@
-"""From a file's bytes to rows of cells, however it was encoded and delimited."""
+"""From text to rows of cells, however it was delimited."""
 
-import codecs
 import csv
 import io
 import re
@@ -14,15 +13,10 @@ from mbked._core.inputs import MAX_PROFILE_POINTS
 from mbked._reader.tables.numbers import is_number
 from mbked._reader.tables.units import UNIT_PATTERN
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0xFEFF: None, 0x200B: None, 0x1A: None}
 _COMMENT = re.compile(r'\s*"?(#(?![A-Z/0]+[!?]|N/A)|%|//|!)+')  # #N/A and #REF! are cells
 _END_COMMENT = re.compile(r"\s(#\s|#[a-z]|//).*")
+_NODE_ID = re.compile(r'\s*"?![0-9a-f]+\b')  # Meshtastic's
 _POINT = re.compile(r'[\s"+-]*[\d.]+[\s",;|+-]+\d')
 _SPACES = " "
 _DELIMITERS = (";", "\t", "|", _SPACES, ",")  # a comma may be a decimal mark, so it loses ties
@@ -71,7 +65,7 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
 
 
-def text_sheet(text: str) -> Sheet:
+def text_sheet(text: str, keeps_names: bool = False) -> Sheet:
     limit = MAX_PROFILE_POINTS
     numbered = enumerate(io.StringIO(text, newline=None), start=1)
     lines = list(islice(((n, line) for n, line in numbered if line.strip(' \t\n,;"')), 2 * limit))
@@ -79,18 +73,18 @@ def text_sheet(text: str) -> Sheet:
     slack = 1000 if "{" in text else 0
     if len(lines) == 2 * limit or sum(bool(_POINT.match(s)) for _, s in lines) > limit + slack:
         raise too_many_points()
-    if not text.isascii():
+    if not (text.isascii() or keeps_names):
         lines = [(n, plain(line)) for n, line in lines]
     if '"' in text:
         lines = list(_with_quoted_breaks_joined(lines))
 
     sample = [line[:2000] for _, line in lines if not _COMMENT.match(line)][:_SAMPLE_LINES]
-    delimiter = _delimiter(sample)
+    delimiter = _delimiter(list(map(plain, sample)), keeps_names)
     rows = []
     for number, line in lines:
-        comment = _COMMENT.match(line)
+        comment = None if keeps_names and _NODE_ID.match(line) else _COMMENT.match(line)
         body = line[comment.end() :] if comment else line
-        if cells := _split(body, delimiter, number):
+        if cells := _split(body, delimiter, number, keeps_names):
             rows.append(
                 Row(number, body.strip(), cells, bool(comment), len(body) - len(body.lstrip()))
             )
@@ -120,23 +114,7 @@ def _is_open(line: str) -> bool:
     return bool(_OPEN_QUOTE.search(_QUOTED_CELL.sub("", line)))
 
 
-def decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    head = content[:4096]
-    if encoding == "utf-8-sig" and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits are the same in every code page, so a wrong pick can only garble names.
-        text = content.decode("cp1252" if encoding == "utf-8-sig" else encoding, "replace")
-    text = text.rstrip("\0")
-    if "\0" in text:
-        raise ValueError("this is not a text file: save it as CSV")
-    return text
-
-
-def _split(line: str, delimiter: str, number: int = 0) -> list[str]:
+def _split(line: str, delimiter: str, number: int = 0, keeps_names: bool = False) -> list[str]:
     if '"' in line:
         spaced = line.replace("\t", " ").strip() if delimiter == _SPACES else line
         try:
@@ -144,7 +122,9 @@ def _split(line: str, delimiter: str, number: int = 0) -> list[str]:
         except csv.Error as error:
             raise ValueError(f"line {number}: {error}") from None
     else:
-        line = _END_COMMENT.sub("", line)
+        comment = _END_COMMENT.search(line)
+        if comment and not (keeps_names and delimiter != _SPACES and delimiter in comment[0]):
+            line = line[: comment.start()]
         cells = _SPACED_CELL.findall(line) if delimiter == _SPACES else line.split(delimiter)
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
@@ -152,8 +132,13 @@ def _split(line: str, delimiter: str, number: int = 0) -> list[str]:
     return cells
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], has_words: bool) -> str:
     """Of those that turn most lines into numbers, the one that leaves the fewest other cells."""
+    if has_words:  # spaces and commas stand in names, so the columns must be parted alike
+        counts = {d: [len(_split(line, d)) for line in lines[-20:]] for d in "\t;|,"}
+        for delimiter, own in counts.items():
+            if own and median_low(own) > 1:
+                return delimiter
     leftovers: dict[str, list[int]] = {}
     for delimiter in _DELIMITERS:
         rows = ([is_number(cell) for cell in _split(line, delimiter) if cell] for line in lines)

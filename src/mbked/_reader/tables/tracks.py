@@ -8,6 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from mbked._core.inputs import MAX_PROFILE_POINTS
+from mbked._reader.tables.points import gpx_points, kml_points, points_sheet
 from mbked._reader.tables.text import Sheet, point_sheet, too_many_points
 
 _NAMES = ("latitude", "longitude", "elevation (m)")
@@ -21,7 +22,7 @@ _OTHERS = {
 }
 
 
-def xml_sheets(text: str) -> list[Sheet]:
+def xml_sheets(text: str, of_places: bool) -> list[Sheet]:
     points = sum(text.count(tag) for tag in ("<trkpt", "<rtept", "<gx:coord>"))
     if points > MAX_PROFILE_POINTS or text.count("<") > _MAX_TAGS:
         raise too_many_points()
@@ -36,6 +37,8 @@ def xml_sheets(text: str) -> list[Sheet]:
     if root.tag not in ("gpx", "kml"):
         kind = _OTHERS.get(root.tag, f"XML of the kind {root.tag[:40]!r}")
         raise ValueError(f"this is {kind}, which is not read: save it as GPX, KML or CSV")
+    if of_places:
+        return points_sheet(gpx_points(root) if root.tag == "gpx" else kml_points(root))
     sheets = list(_gpx(root) if root.tag == "gpx" else _kml(root))
     if not sheets:
         raise ValueError(f"this {root.tag.upper()} file has no track, route or line")
@@ -70,13 +73,25 @@ def _kml(root: Element) -> Iterator[Sheet]:
             triples = [word.split(",") for word in re.sub(r", +", ",", text).split()]
             triples += [(point.text or "").split() for point in line.iter("coord")]
             points = [lon_lat_point(triple) for triple in triples]
-            mode = line.findtext("altitudeMode", "").strip()
+            modes = (
+                each.findtext("altitudeMode", "").strip() for each in _lineage(line, placemark)
+            )
+            mode = next(filter(None, modes), "")
             # A line drawn on the globe has heights of 0, whatever the ground beneath it.
             is_flat = not any(point[2].strip("-0.") for point in points)
-            if mode.startswith("relative") or (is_flat and mode != "absolute"):
+            if mode.startswith(("relative", "clamp")) or (is_flat and mode != "absolute"):
                 points = [[*point[:2], ""] for point in points]
             if points:
                 yield track_sheet(_title("KML line", placemark), points)
+
+
+def _lineage(element: Element, root: Element) -> list[Element]:
+    """It, and then each of its parents within `root`."""
+    parents = {child: parent for parent in root.iter() for child in parent}
+    lineage = [element]
+    while lineage[-1] in parents:
+        lineage.append(parents[lineage[-1]])
+    return lineage
 
 
 def lon_lat_point(values: list[str]) -> list[str]:

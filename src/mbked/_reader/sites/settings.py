@@ -1,0 +1,100 @@
+"""What a site radiates, from a row's cells or from the flags."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mbked._reader.sites.columns import Column, how_to_say
+from mbked._reader.tables.numbers import is_blank, quantity
+from mbked._reader.tables.quantities import (
+    DIPOLE_DBI,
+    GAINS_DBI,
+    POWERS_DBM,
+    parse_angle_deg,
+    parse_decibels,
+    parse_frequency_hz,
+    parse_height_m,
+)
+from mbked._reader.tables.text import plain
+
+_TALL_MAST_M = 100
+_PLAIN_MHZ = (100, 6000)  # no one means kHz or GHz by a bare number between these
+_PARSERS: dict[str, Callable[[str, str], float]] = {
+    "mast_m": parse_height_m,
+    "top_m": parse_height_m,
+    "frequency_hz": lambda what, text: parse_frequency_hz(text, what),
+    "power_dbm": lambda what, text: parse_decibels(what, text, POWERS_DBM, "500mW"),
+    "erp_dbm": lambda what, text: parse_decibels(what, text, POWERS_DBM, "25W") + DIPOLE_DBI,
+    "eirp_dbm": lambda what, text: parse_decibels(what, text, POWERS_DBM, "25W"),
+    "gain_dbi": lambda what, text: parse_decibels(what, text, GAINS_DBI, "6dBi"),
+    "feeder_db": lambda what, text: parse_decibels(what, text, {"dB": 0}, "2dB"),
+    "azimuth_deg": parse_angle_deg,
+    "tilt_deg": parse_angle_deg,
+    "beamwidth_deg": parse_angle_deg,
+}
+_EXAMPLES = {"frequency_hz": "frequency MHz", "gain_dbi": "gain dBi", "power_dbm": "power W"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None where nothing is given."""
+
+    mast_m: float | None = None
+    frequency_hz: float | None = None
+    power_dbm: float | None = None
+    gain_dbi: float | None = None
+    pattern: Path | None = None
+    azimuth_deg: float | None = None
+    tilt_deg: float | None = None
+    eirp_dbm: float | None = None  # which holds the gain and the feeder's loss
+    feeder_db: float | None = None
+    beamwidth_deg: float | None = None
+    top_m: float | None = None  # the antenna's height above sea level
+
+
+def settings_of(
+    cells: dict[str, str], columns: dict[str, Column], mark: str | None, folder: Path
+) -> Settings:
+    values: dict[str, Any] = {}
+    for key, parser in _PARSERS.items():
+        if not is_blank(text := plain(cells.get(key, ""))):
+            column, what = columns[key], f"the {key.partition('_')[0]}"
+            try:
+                values[key] = parser(what, _with_unit(what, text, key, column.unit, mark))
+            except ValueError as error:
+                example = _EXAMPLES.get(key, f"{column.words} W")
+                way = f": {how_to_say(column.title, example)}" if "a unit" in str(error) else ""
+                raise ValueError(f"{error}{way}") from None
+    if "erp_dbm" in values:
+        erp_dbm = values.pop("erp_dbm")
+        if abs(values.setdefault("eirp_dbm", erp_dbm) - erp_dbm) > 0.5:
+            raise ValueError("its ERP and its EIRP disagree: keep one")
+    if values.get("mast_m", 1) <= 0:
+        raise ValueError(f"the mast must be positive, but is {cells['mast_m']}")
+    if values.get("mast_m", 0) > _TALL_MAST_M and columns["mast_m"].words == "height":
+        title = columns["mast_m"].title
+        raise ValueError(
+            f"the height {cells['mast_m']} may be above sea level: name the column 'mast' or "
+            f"'antenna ASL', or {how_to_say(title, 'mast')}"
+        )
+    values |= {"feeder_db": abs(values["feeder_db"])} if "feeder_db" in values else {}
+    if not is_blank(cells.get("pattern", "")):
+        values["pattern"] = folder / cells["pattern"].replace("\\", "/")
+    return Settings(**values)
+
+
+def _with_unit(what: str, text: str, key: str, unit: str, mark: str | None) -> str:
+    """With a decimal point, and with the column's unit if it has none of its own."""
+    number, own = re.split(r"\s*(?=[A-DF-Za-df-z°]|$)", text, maxsplit=1)
+    readings = {value for each in mark or ".," if (value := quantity(number, each)[0]) == value}
+    if len(readings) != 1:
+        cause = (
+            "could hold a decimal mark or a thousands separator" if readings else "is not a number"
+        )
+        raise ValueError(f"{what} {text[:40]!r} {cause}")
+    value = readings.pop()
+    is_mhz = key == "frequency_hz" and _PLAIN_MHZ[0] <= value <= _PLAIN_MHZ[1]
+    assumed = "MHz" if is_mhz else "dB" if key == "feeder_db" else ""
+    return f"{value:.15g}{own or unit or assumed}"
