@@ -39,3 +39,4 @@ bench: .venv/ready
 	-$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python benchmarks/run.py
 	-$(BIN)/python benchmarks/maps.py
+	-$(BIN)/python benchmarks/calibration.py

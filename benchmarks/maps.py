@@ -22,6 +22,7 @@ import numpy as np
 from srtm import TERRAINS, TILE
 
 import mbked
+from mbked._prediction.screens import Radio
 
 CASES = {  # MHz, cover, and the targets for all five and for the worst, in SPLAT!'s times
     "160 MHz": (160, "open", 0.6, 0.9),
@@ -158,7 +159,8 @@ def pixel_rows() -> None:
             found, rng, errors_db = mapped(name, mhz, cover, 2), np.random.default_rng(1), []
             for row, column in rng.choice(np.argwhere(np.isfinite(found.basic_loss_db)), PIXELS):
                 with suppress(ValueError):  # a link may cross a void that its radial missed
-                    path = dem.profile(site, (found.transform @ (column + 0.5, row + 0.5))[::-1])
+                    end = (found.transform @ (column + 0.5, row + 0.5))[::-1]
+                    path = dem.profile_under(site, end, Radio(mhz * 1e6, 30, 2, 8.495e6))
                     link = mbked.predict(path.distances_m, path.ground_m, mhz * 1e6, 30, 2, cover)
                     errors_db.append(abs(found.basic_loss_db[row, column] - link.basic_loss_db))
             cells.append("{:.2f}, {:.1f}, {:.0f} |".format(*np.quantile(errors_db, [0.5, 0.9, 1])))

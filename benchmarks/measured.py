@@ -1,112 +1,112 @@
 """Refit mbked.predict to the measured links, and score it on paths that it was not fitted to.
 
-Usage: measured.py [PLOT]. It takes about five minutes on two cores.
+Usage: measured.py [PLOT]. It takes about two minutes on two cores.
 """
 
-import json
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, fields, replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import rivals
+from campaigns import COUNTRY, TOWNS, UNFITTED, scored_links
 from matplotlib.figure import Figure
 from scipy.optimize import least_squares
 
 from mbked._core.link import check_link
-from mbked._prediction.cover import CLASSES, covered
+from mbked._prediction.cover import check_classes, covered
 from mbked._prediction.fitted import FITTED, Fitted
 from mbked._prediction.link import link_losses
-from mbked._prediction.radials import Losses
+from mbked._prediction.losses import Losses
 
-DATA = Path(__file__).parent.parent.parent / "shared/measured/paths.json"
-CAMPAIGNS = ("mountains", "plains", "denmark", "virginia")
 # Of low cover and of trees, within what those really are. Each needs a solution of its own.
 HEIGHTS_M = ((1.0, 22.0), (2.0, 30.0))
-START = Fitted(2, 30, 3, 10, 0.5, 40, 0.5)  # not today's values, which have seen every path
-
-
-def scored_links() -> list[dict]:
-    links = []
-    for path in json.loads(DATA.read_text()):
-        for link in path["links"]:
-            if not link["censored"] and link["frequency_hz"] <= 6e9:
-                ground_m = np.array(path["ground_m"][: link["points"]])
-                profile = np.arange(ground_m.size) * path["step_m"], ground_m
-                about = {key: path[key] for key in ("id", "campaign", "cover")}
-                links.append(link | about | {"profile": profile})
-    return links
+START = Fitted(2, 30, 3, 10, 0.5, 40, 0.5, 10, 0.7)  # not today's, which have seen every path
+NAMES = [field.name for field in fields(Fitted)]
+FITTED_BY = {COUNTRY: NAMES[2:7], TOWNS: NAMES[7:]}
 
 
 def physics(link: dict) -> np.ndarray:
     """[candidate heights, receiver height, count of screens, weight and each part of Losses]."""
     found = np.zeros((len(HEIGHTS_M), len(link["rx_heights_m"]), 2, 1 + len(fields(Losses))))
-    (d, h), classes = link["profile"], np.array(CLASSES.index(link["cover"]))
+    d, h = link["profile"]
+    classes = check_classes(link["cover"], d.size)
     for (i, heights_m), (j, rx_m) in product(*map(enumerate, (HEIGHTS_M, link["rx_heights_m"]))):
         checked = check_link(d, h, link["frequency_hz"], link["tx_height_m"], rx_m, 4 / 3, False)
         ground = covered(d, h, classes, None, Fitted(*heights_m))
-        for k, (weight, losses) in enumerate(link_losses(checked, ground)[0]):
+        for k, (weight, losses) in enumerate(link_losses(checked, ground, link["polarisation"])[0]):
             found[i, j, k] = weight, *(part[-1] for part in astuple(losses))
     return found
 
 
 class Study:
-    def __init__(self, links: list[dict], parts: list[np.ndarray]) -> None:
-        most = max(part.shape[1] for part in parts)  # a link has one receiver height or this many
-        self.parts = np.array([part.repeat(most // part.shape[1], 1) for part in parts])
-        columns = ("id", "campaign", "cover", "frequency_hz", "excess_db")
-        self.ids, self.campaigns, self.covers, self.frequencies_hz, self.measured_db = (
-            np.array([link[key] for link in links]) for key in columns
+    def __init__(self, links: list[dict], parts: list[np.ndarray], names: tuple[str, ...]) -> None:
+        own = [n for n, link in enumerate(links) if link["campaign"] in names]
+        self.names, self.which = names, np.array(own)
+        most = max(parts[n].shape[1] for n in own)  # a link has one receiver height or this many
+        self.parts = np.array([parts[n].repeat(most // parts[n].shape[1], 1) for n in own])
+        columns = ("fold", "campaign", "frequency_hz", "excess_db")
+        self.folds, self.campaigns, self.frequencies_hz, self.measured_db = (
+            np.array([links[n][key] for n in own]) for key in columns
         )
+        self.is_forest = np.array([links[n]["cover"][0] == "forest" for n in own])
+
+    def _losses(self, candidate: int) -> tuple[np.ndarray, Losses]:
+        weights, *parts = np.moveaxis(self.parts[:, candidate], -1, 0)
+        return weights, Losses(*parts)
 
     def predicted_db(self, fitted: Fitted) -> np.ndarray:
         low, tree = (
             [pair[n] for pair in HEIGHTS_M].index(height_m)
             for n, height_m in enumerate(astuple(fitted)[:2])
         )
-        weights, *parts = np.moveaxis(self.parts[:, low], -1, 0)
-        is_forest = (self.covers == "forest")[:, None, None]
-        trees_db = np.where(is_forest, self.parts[:, tree, ..., 2], parts[0])
-        losses = replace(Losses(*parts), trees_db=trees_db)
+        (weights, losses), wooded = self._losses(low), self._losses(tree)[1]
+        trees_db = np.where(self.is_forest[:, None, None], wooded.trees_db, losses.solid_db)
+        losses = replace(losses, trees_db=trees_db)
         by_count = losses.predicted_db(fitted, self.frequencies_hz[:, None, None])
         return np.median((weights * by_count).sum(-1), axis=1)
 
+    @property
+    def spreads_db(self) -> np.ndarray:
+        return self._losses(0)[1].spread_db[:, 0, 0]
+
     def scores_db(self, predicted_db: np.ndarray, used: np.ndarray | bool = True) -> np.ndarray:
         squares = (predicted_db - self.measured_db) ** 2
-        return np.sqrt([squares[(self.campaigns == name) & used].mean() for name in CAMPAIGNS])
+        return np.sqrt([squares[(self.campaigns == name) & used].mean() for name in self.names])
 
-    def fit(self, used: np.ndarray) -> Fitted:
+    def fit(self, used: np.ndarray, base: Fitted) -> Fitted:
         """Minimise the mean of the campaigns' RMS errors, by weighted least squares."""
         weights, scores_db = np.zeros(used.size), self.scores_db(self.predicted_db(START), used)
-        for name, score_db in zip(CAMPAIGNS, scores_db, strict=True):
+        for name, score_db in zip(self.names, scores_db, strict=True):
             own = (self.campaigns == name) & used
             weights[own] = (own.sum() * score_db) ** -0.5
-        found = []
-        for heights_m in product(*zip(*HEIGHTS_M, strict=True)):
+        found, names = [], FITTED_BY[self.names]
+        candidates = product(*zip(*HEIGHTS_M, strict=True))
+        for low_m, trees_m in candidates if self.names == COUNTRY else [astuple(base)[:2]]:
 
-            def errors(values: np.ndarray, heights_m: tuple = heights_m) -> np.ndarray:
-                return weights * (self.predicted_db(Fitted(*heights_m, *values)) - self.measured_db)
+            def trial(values: np.ndarray, heights_m: tuple = (low_m, trees_m)) -> Fitted:
+                own = zip(NAMES[:2] + names, (*heights_m, *values.tolist()), strict=True)
+                return replace(base, **dict(own))
 
-            best = least_squares(errors, astuple(START)[2:], x_scale="jac", ftol=1e-4)
-            found.append((best.cost, Fitted(*heights_m, *best.x.tolist())))
+            def errors(values: np.ndarray) -> np.ndarray:
+                return weights * (self.predicted_db(trial(values)) - self.measured_db)
+
+            start = [getattr(START, name) for name in names]
+            best = least_squares(errors, start, x_scale="jac", ftol=1e-4)
+            found.append((best.cost, trial(best.x)))
         return min(found, key=lambda pair: pair[0])[1]
 
-    def cross_validated_db(self) -> np.ndarray:
-        """Each path is predicted by a fit to all the others."""
-        predicted_db = np.empty(self.ids.size)
-        for name in np.unique(self.ids):
-            left_out = self.ids == name
-            predicted_db[left_out] = self.predicted_db(self.fit(~left_out))[left_out]
-        return predicted_db
+    def left_out_db(self, fold: str, base: Fitted) -> np.ndarray:
+        """That fold's predictions, by a fit to all the others; and 0 elsewhere."""
+        return self.predicted_db(self.fit(self.folds != fold, base)) * (self.folds == fold)
 
 
 def draw(study: Study, predictions_db: dict[str, np.ndarray], path: str) -> None:
     figure = Figure(figsize=(9, 4.9), layout="constrained")
     panels = figure.subplots(1, len(predictions_db), sharex=True, sharey=True)
     for axes, (title, predicted_db) in zip(panels, predictions_db.items(), strict=True):
-        for name, size in zip(CAMPAIGNS, (14, 14, 2, 14), strict=True):
+        for name, size in zip(COUNTRY, (14, 14, 2, 14), strict=True):
             own = study.campaigns == name
             axes.scatter(study.measured_db[own], predicted_db[own], size, label=name.title(), lw=0)
         axes.axline((0, 0), slope=1, color="0.3", lw=0.8)
@@ -117,26 +117,42 @@ def draw(study: Study, predictions_db: dict[str, np.ndarray], path: str) -> None
     figure.savefig(path, dpi=110)
 
 
-def main(plot: str | None) -> None:
-    links = scored_links()
-    with ProcessPoolExecutor() as pool:
-        study = Study(links, list(pool.map(physics, links)))
-        others = {
-            name: np.array(list(pool.map(rival, links))) for name, rival in rivals.ALL.items()
-        }
-    honest_db = study.cross_validated_db()
-    rows = {"`predict`, cross-validated": honest_db, **others}
-    rows["`predict` as shipped, fitted to these links"] = study.predicted_db(FITTED)
-    print(f"| {len(links):,} links | {' | '.join(map(str.title, CAMPAIGNS))} | Mean |")
+def print_scores(study: Study, rows: dict[str, np.ndarray]) -> None:
+    print(f"\n| {study.which.size:,} links | {' | '.join(map(str.title, study.names))} | Mean |")
     for name, predicted_db in rows.items():
         scores_db = study.scores_db(predicted_db)
-        print(f"| {name} |", *(f"{score:.1f} |" for score in (*scores_db, scores_db.mean())))
-    print("\nRefitted:", study.fit(np.ones(len(links), bool)))
-    squares = study.scores_db(honest_db) ** 2
-    print(f"Spread: open {squares[1:3].mean() ** 0.5:.1f}, forest {squares[::3].mean() ** 0.5:.1f}")
-    if plot:
-        rival = "Delta-Bullington, bare ground"
-        draw(study, {"mbked.predict, cross-validated": honest_db, rival: others[rival]}, plot)
+        print(f"| {name} |", *(f"{score:.2f} |" for score in (*scores_db, scores_db.mean())))
+    errors_db = next(iter(rows.values())) - study.measured_db
+    for title, values in {
+        "Bias": errors_db,
+        "Within the spread": abs(errors_db) <= study.spreads_db,
+    }.items():
+        print(
+            f"| {title} |", *(f"{values[study.campaigns == n].mean():.2f} |" for n in study.names)
+        )
+
+
+def main(plot: str | None) -> None:
+    links, fitted = scored_links(), START
+    with ProcessPoolExecutor() as pool:
+        parts = list(pool.map(physics, links, chunksize=20))
+        others = {
+            name: np.array(list(pool.map(rival, links, chunksize=20)))
+            for name, rival in rivals.ALL.items()
+        }
+        for names in (COUNTRY, TOWNS, UNFITTED):
+            study, rows = Study(links, parts, names), {}
+            if names in FITTED_BY:
+                fitted, folds = study.fit(study.which >= 0, fitted), np.unique(study.folds)
+                honest_db = sum(pool.map(study.left_out_db, folds, [fitted] * folds.size))
+                rows["`predict`, cross-validated"] = honest_db
+            rows["`predict` as shipped"] = study.predicted_db(FITTED)
+            rows |= {name: values_db[study.which] for name, values_db in others.items()}
+            print_scores(study, rows)
+            if plot and names == COUNTRY:
+                rival = "Delta-Bullington, bare ground"
+                draw(study, {"mbked.predict, cross-validated": honest_db, rival: rows[rival]}, plot)
+    print("\nRefitted:", fitted)
 
 
 if __name__ == "__main__":

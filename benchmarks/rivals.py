@@ -1,5 +1,6 @@
 """Other predictions of a measured link, in dB over free space."""
 
+from functools import partial
 from importlib.util import find_spec
 from math import exp
 
@@ -9,7 +10,7 @@ from mbked._core.link import check_link
 from mbked._prediction.scatter import link_angle_rad, scatter_db
 from mbked.approximations import delta_bullington
 
-_TREES_M, _CLEARING_M = 15, 100
+_CLUTTER_M = {"forest": 15, "urban": 15}  # P.1812's own
 
 
 def _each_height(link: dict) -> list[tuple]:
@@ -20,18 +21,18 @@ def bare_db(link: dict) -> float:
     return np.median([delta_bullington(*link["profile"], *radio) for radio in _each_height(link)])
 
 
-def wooded_db(link: dict) -> float:
-    """With troposcatter, and in forest with trees beyond a clearing at each end."""
+def p1812_db(link: dict, urban_m: float = 15) -> float:
+    """The median terms of ITU-R P.1812: diffraction over clutter, and troposcatter. No ducting."""
     d, h = link["profile"]
-    has_trees = (np.minimum(d, d[-1] - d) > _CLEARING_M) & (link["cover"] == "forest")
+    clutter_m = np.zeros(d.size)
+    for name, height_m in (_CLUTTER_M | {"urban": urban_m}).items():
+        clutter_m[1:-1][link["cover"][1:-1] == name] = height_m
+    clutter_m[np.minimum(d, d[-1] - d) < 100] = 0  # its points are meant to be this far apart
     losses_db = []
     for radio in _each_height(link):
         angle_rad = link_angle_rad(check_link(d, h, *radio, 4 / 3, False))
-        both_db = (
-            delta_bullington(d, h + _TREES_M * has_trees, *radio),
-            scatter_db(angle_rad, radio[0]),
-        )
-        losses_db.append(-10 * np.log10(sum(10 ** (-loss_db / 10) for loss_db in both_db)))
+        both_db = delta_bullington(d, h + clutter_m, *radio), scatter_db(angle_rad, radio[0])
+        losses_db.append(-5 * np.log10(sum(10 ** (-loss_db / 5) for loss_db in both_db)))
     return np.median(losses_db)
 
 
@@ -58,5 +59,6 @@ def itm_db(link: dict) -> float:
 
 ALL = {
     "Delta-Bullington, bare ground": bare_db,
-    "Delta-Bullington with trees and troposcatter": wooded_db,
+    "P.1812, with 15 m of clutter": p1812_db,
+    "P.1812, with 10 m in towns": partial(p1812_db, urban_m=10),
 } | ({"ITM (itmlogic)": itm_db} if find_spec("itmlogic") else {})

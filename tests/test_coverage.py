@@ -20,6 +20,7 @@ from rasters import GEOD, centres, plain_around, toward, value_at, write_raster
 import mbked
 from mbked._planning import sweep
 from mbked._plots.report import report_figure
+from mbked._prediction.screens import Radio
 
 JACKSBORO, SITE = ROOT / "examples/jacksboro.tif", (36.586, -84.267)
 RADIO = "--frequency 868MHz --tx-height 30 --rx-height 2"
@@ -33,7 +34,7 @@ def gaps_db(dem, site, path, count, cover="open"):
     gaps = []
     for pixel, at in zip(pixels, zip(y, x, strict=True), strict=True):
         with suppress(ValueError):  # a link may cross a void that its radial missed
-            path = dem.profile(site, at)
+            path = dem.profile_under(site, at, Radio(868e6, 30, 2, 8.495e6))
             link = mbked.predict(path.distances_m, path.ground_m, 868e6, 30, 2, cover)
             gaps.append(abs(values[tuple(pixel)] - link.basic_loss_db))
     assert len(gaps) > 0.9 * len(pixels)
@@ -194,8 +195,8 @@ def test_signal_maps_and_the_area_covered(command):
     summary = json.loads(command(f"{budget} -o a.tif --resolution 150m").stdout)
     in_field = json.loads(command(f"{budget} -o b.tif --resolution 150m --field-strength").stdout)
     with rasterio.open("a.tif") as power, rasterio.open("b.tif") as field:
-        (dbm, loss_db), dbuv_m = power.read(), field.read(1)
-        assert (power.units, field.units[0]) == (("dBm", "dB"), "dBuV/m")
+        (dbm, loss_db, _), dbuv_m = power.read(), field.read(1)
+        assert (power.units, field.units[0]) == (("dBm", "dB", "dB"), "dBuV/m")
         assert np.isnan(power.nodata)
         assert power.tags()["frequency_hz"] == "868000000"
         assert power.res[1] * 111e3 == pytest.approx(150, rel=0.01)

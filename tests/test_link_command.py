@@ -71,7 +71,7 @@ def test_the_files_own_cover_is_used(run, mbked_command):
     profile = mbked.read_profile("a.csv")
     assert profile.cover.tolist() == ["water", "urban", "open"]
     assert profile.cover_heights_m.tolist() == [0, 20, 0]
-    assert "urban and water cover is not validated" in mbked_command("link", "a.csv").stderr
+    assert "over water is not validated" in mbked_command("link", "a.csv").stderr
 
 
 def test_plot(run):

@@ -108,8 +108,13 @@ def test_the_map_is_the_best_of_the_single_maps(run, run_map, monkeypatch):
     # Two sectors share a mast.
     assert counts(run_map("-o all.html -o all.png -o all.kmz")) == [3, 0]
     with rasterio.open("all.tif") as file:
-        (signal, server, heard), bounds = file.read(), file.bounds
-        assert file.descriptions == ("received_power_dbm", "best_server", "sites_heard")
+        (signal, server, heard, _), bounds = file.read(), file.bounds
+        assert file.descriptions == (
+            "received_power_dbm",
+            "best_server",
+            "sites_heard",
+            "spread_db",
+        )
         assert file.tags(2)["value_3"] == "<b>Ridge</b>"
     singles = []
     for row in csv.DictReader(SITES.splitlines()):

@@ -77,14 +77,16 @@ def test_no_jump_as_the_receiver_moves_out(near_m):
 def test_a_clear_link_is_free_space(length_m, radii, frequency_hz, cover):
     mast_m = 32 + length_m**2 / (8 * RADIUS_M) + radii * np.sqrt(3e8 / frequency_hz * length_m) / 2
     found = mbked.predict([0, length_m], [0, 0], frequency_hz, mast_m, mast_m, cover)
-    assert abs(found.loss_db) < 0.1
+    assert abs(found.loss_db - found.gas_db) < 0.1
     assert found.line_of_sight
     assert found.fresnel_clearance > radii
 
 
 @pytest.mark.parametrize(("length_m", "frequency_hz"), [(3e4, 1e8), (4.5e4, 8.68e8), (6e4, 6e8)])
 def test_water_follows_the_smooth_earth(length_m, frequency_hz):
-    found_db = loss_db([0, length_m], [0, 0], frequency_hz, 50, 10, "water", RADIUS_M / 6371e3)
+    sea = [0, length_m], [0, 0], frequency_hz, 50, 10, "water", RADIUS_M / 6371e3
+    found = mbked.predict(*sea, polarisation="horizontal")
+    found_db = found.loss_db - found.gas_db
     assert found_db == pytest.approx(residue_series_db(length_m, frequency_hz), abs=1)
 
 
@@ -107,7 +109,7 @@ def test_far_over_the_sea_only_troposcatter_is_left():
     angle_rad = (5e5 - np.sqrt(2 * RADIUS_M) * (np.sqrt(50) + np.sqrt(10))) / RADIUS_M
     expected_db = 190.1 - 2.5 * np.log10(2) ** 2 + 20 * np.log10(500) + 573 * angle_rad - 0.15 * 325
     found = mbked.predict([0, 5e5], [0, 0], 1e9, 50, 10, "water", RADIUS_M / 6371e3)
-    assert found.basic_loss_db == pytest.approx(expected_db, abs=0.1)
+    assert 0 < found.basic_loss_db - found.gas_db - expected_db < 2  # for the low antenna
     along_rad = along_angles_rad(np.zeros(5001), 100, Radio(1e9, 50, 10, RADIUS_M))
     assert along_rad[-1] == pytest.approx(angle_rad, abs=1e-5)
 
@@ -150,7 +152,8 @@ def test_cover_by_point_and_known_heights():
     assert loss_db(*path, ["forest"] * 51) == forest_db > open_db + 5
     assert open_db < loss_db(*path, ["open"] * 30 + ["forest"] * 3 + ["open"] * 18) < forest_db
     assert loss_db(*path, "forest", cover_heights_m=0) == pytest.approx(open_db)
-    assert loss_db(*path, cover_heights_m=15) == loss_db(*path, "urban") > open_db + 10
+    assert loss_db(*path, cover_heights_m=15) > open_db + 10
+    assert loss_db(*path, "urban") > open_db + 10
     assert mbked.predict(*path, "forest").spread_db > mbked.predict(*path).spread_db > 3
     mountain = path[0], 500 - abs(path[0] - 2500) / 5, *path[2:]
     assert mbked.predict(*mountain).spread_db == mbked.predict(*path, "forest").spread_db
@@ -179,7 +182,7 @@ def test_a_wall_beside_the_mast_is_not_missed():
 def test_it_always_answers(arguments):
     found = mbked.predict(*arguments)
     assert found.along_path_db.shape == np.shape(arguments[0])
-    assert np.all((found.along_path_db > -7) & (found.along_path_db < 140))
+    assert np.all((found.along_path_db > -7) & (found.along_path_db < 200 + found.gas_db))
     assert found.basic_loss_db == found.free_space_db + found.along_path_db[-1]
 
 
@@ -203,7 +206,7 @@ def test_refusals(arguments, message):
 
 @pytest.mark.parametrize(
     ("length_m", "frequency_hz", "message"),
-    [(500, 1e9, "0.5 km"), (2e5, 1e9, "200 km"), (5e3, 3e7, "30 MHz"), (5e3, 2e10, "Gas and rain")],
+    [(500, 1e9, "0.5 km"), (2e5, 1e9, "200 km"), (5e3, 3e7, "30 MHz"), (5e3, 2e10, "Rain")],
 )
 def test_warns_outside_what_was_measured(length_m, frequency_hz, message):
     with pytest.warns(mbked.ModelWarning, match=message) as caught:

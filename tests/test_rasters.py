@@ -241,7 +241,8 @@ def test_a_clipped_worldcovers_collar_is_not_water(link):
 def test_voids(link):
     void = GROUND / "void.tif"
     assert "--fill-voids" in link(void).stderr
-    assert link(void, "--rx-height 30km").loss_db == pytest.approx(0, abs=0.01)
+    high = link(void, "--rx-height 30km")
+    assert high.loss_db == pytest.approx(json.loads(high.stdout)["gas_db"], abs=0.01)
     assert "filled voids in the elevation model, under" in link(void, "--fill-voids").stderr
     holed_m = RIDGE_M.copy()
     holed_m[120, 40:43] = -999

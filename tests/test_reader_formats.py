@@ -149,7 +149,7 @@ def test_arcgis_stack_profiles(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (kml("absolute", "{lon},{lat},0"), "no heights"),
+        (kml("clampToGround", "{lon},{lat},0"), "no heights"),
         (kml("relativeToGround"), "no heights"),
         (f"<gpx>{ROUTE}{ROUTE}</gpx>", "2 profiles.*--index"),
         (f"<gpx>{ROUTE.replace('<ele>120</ele>', '')}</gpx>", "point 2: .*void"),

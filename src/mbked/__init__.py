@@ -9,8 +9,10 @@ if TYPE_CHECKING:
     from mbked import approximations, reference
     from mbked._edges.planner import solve
     from mbked._ground.sources import open_dem
+    from mbked._planning.calibrate import calibrate
     from mbked._planning.coverage import Coverage, coverage
     from mbked._planning.network import Network, network
+    from mbked._prediction.calibration import Calibration
     from mbked._prediction.link import Prediction, predict
     from mbked._reader.profiles.profile import Profile, read_profile
     from mbked._terrain.solver import solve_profile
@@ -18,6 +20,8 @@ else:
     # Each is imported at its first use, so that a command starts only what it runs.
     _HOMES = {
         "solve": "_edges.planner",
+        "calibrate": "_planning.calibrate",
+        "Calibration": "_prediction.calibration",
         "open_dem": "_ground.sources",
         **dict.fromkeys(("Coverage", "coverage"), "_planning.coverage"),
         **dict.fromkeys(("Network", "network"), "_planning.network"),
@@ -40,6 +44,7 @@ else:
 
 __all__ = [
     "AccuracyWarning",
+    "Calibration",
     "Coverage",
     "ModelWarning",
     "Network",
@@ -48,6 +53,7 @@ __all__ = [
     "ProfileResult",
     "Result",
     "approximations",
+    "calibrate",
     "coverage",
     "network",
     "open_dem",

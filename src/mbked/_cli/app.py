@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mbked._cli.calibrate import calibrate
 from mbked._cli.codegen import codegen, derive
 from mbked._cli.coverage import coverage
 from mbked._cli.edges import edges
@@ -64,7 +65,7 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for command in (link, coverage, profile, edges, codegen, derive, paper):
+for command in (link, coverage, calibrate, profile, edges, codegen, derive, paper):
     app.command()(_stoppable(command))
 
 

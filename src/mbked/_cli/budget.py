@@ -5,8 +5,12 @@ from typing import Annotated
 
 from typer import Context, Option
 
-from mbked._cli.options import height_m, refuse_unused
+from mbked._cli.options import height_m, parse_k_factor, refuse_unused
+from mbked._core.files import check_outputs
 from mbked._planning.budget import Receiver
+from mbked._planning.site_map import Receiving
+from mbked._prediction.calibration import load_calibration
+from mbked._prediction.outlook import Outlook
 from mbked._reader.sites.settings import Settings
 from mbked._reader.tables.quantities import (
     DIPOLE_DBI,
@@ -15,6 +19,7 @@ from mbked._reader.tables.quantities import (
     parse_decibels,
     parse_frequency_hz,
     parse_sensitivity_dbm,
+    parse_share,
 )
 from mbked._reader.tables.renaming import Reading, parse_renaming
 
@@ -43,6 +48,14 @@ Radiated = Annotated[
 Beamwidth = Annotated[
     float | None, Option(help="Of a sector with no pattern, in degrees.", rich_help_panel=_PANEL)
 ]
+Polarisation = Annotated[str, Option(help="vertical or horizontal.", rich_help_panel=_PANEL)]
+Confidence = Annotated[
+    str | None,
+    Option(help="Give the level that so many receivers reach, as in 90%.", rich_help_panel=_PANEL),
+]
+CalibrationFile = Annotated[
+    Path | None, Option(help="A file from mbked calibrate.", rich_help_panel=_PANEL)
+]
 _LIST = "Many sites"
 Sites = Annotated[
     Path | None, Option(help="A table of sites, or KML, GPX or GeoJSON.", rich_help_panel=_LIST)
@@ -70,7 +83,7 @@ def parse_budget(context: Context) -> tuple[Settings, Receiver]:
         raise ValueError("give only one of --power, --erp and --eirp")
     if given["antenna"]:
         refuse_unused(context, ("beamwidth",), "does not go with --antenna")
-    erp_dbm, sensitivity = decibels("erp", POWERS_DBM, "25W"), given["sensitivity"]
+    erp_dbm, sensitivity = decibels("erp", POWERS_DBM, "25W"), given.get("sensitivity")
     settings = Settings(
         height_m(context, "tx_height"),
         None if given["frequency"] is None else parse_frequency_hz(given["frequency"]),
@@ -92,6 +105,26 @@ def parse_budget(context: Context) -> tuple[Settings, Receiver]:
     if not given["sites"]:
         refuse_unused(context, ("site_columns", "encoding"), "goes with --sites")
     return settings, receiver
+
+
+def receiving(context: Context) -> Receiving:
+    given = context.params
+    k_factor = parse_k_factor(given["k_factor"])
+    return Receiving(height_m(context, "rx_height") or 0.0, k_factor, given["polarisation"])
+
+
+def outlook(context: Context) -> Outlook:
+    given = context.params
+    file = given["calibration"] and Path(given["calibration"])
+    outputs = [
+        Path(path)
+        for path in (given.get("plot"), given.get("csv"), *given.get("output", ()))
+        if path
+    ]
+    check_outputs(outputs, file)
+    return Outlook(
+        load_calibration(file), parse_share("--confidence", given["confidence"] or "50%")
+    )
 
 
 def site_reading(context: Context) -> Reading:

@@ -17,14 +17,15 @@ from mbked._planning.executors import connected
 from mbked._planning.network import KEPT_FOLDER, Order, map_network
 from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
 from mbked._planning.site_map import (
+    WHOLE,
     Area,
-    check_radio,
     input_files,
     plan_map,
     site_layers,
     solve_map,
 )
 from mbked._planning.sites import transmitter_of
+from mbked._plots.layers import BASIC_LOSS
 from mbked._plots.map_files import map_suffix, save_map
 from mbked._reader.tables.quantities import parse_length_m
 
@@ -46,9 +47,7 @@ def coverage(
     encoding: flags.Encoding = None,
     frequency: Annotated[str | None, typer.Option(help="With its unit, as in 868MHz.")] = None,
     tx_height: options.Mast = None,
-    cover: Annotated[
-        str, typer.Option(help="open, forest, water, urban, or a land-cover raster.")
-    ] = "open",
+    cover: terrain_model.Land = None,
     resolution: Annotated[
         str | None, typer.Option(help="As in 200m; by default the elevation model's.")
     ] = None,
@@ -73,6 +72,9 @@ def coverage(
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
     field_strength: flags.FieldStrength = False,
+    confidence: flags.Confidence = None,
+    calibration: flags.CalibrationFile = None,
+    polarisation: flags.Polarisation = "vertical",
     antenna: flags.PatternFile = None,
     azimuth: flags.Azimuth = None,
     tilt: flags.Tilt = None,
@@ -81,7 +83,7 @@ def coverage(
     dem_scale: terrain_model.Scale = None,
     cover_codes: terrain_model.CoverCodes = None,
     fill_voids: options.FillVoids = False,
-    height_unit: Annotated[str | None, typer.Option(help="The model's: m or ft.")] = None,
+    height_unit: terrain_model.HeightUnit = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
 ) -> None:
@@ -91,13 +93,14 @@ def coverage(
     resolution_m = None if resolution is None else parse_length_m("--resolution", resolution)
     area = Area(parse_length_m("--radius", radius), resolution_m)
     order = Order(
-        sites or Path(), *flags.parse_budget(context), options.height_m(context, "rx_height") or 0,
-        options.parse_k_factor(k_factor), area, output, keep, flags.site_reading(context),
+        sites or Path(), *flags.parse_budget(context), flags.receiving(context),
+        flags.outlook(context), area, output, keep, flags.site_reading(context),
         field_strength,
     )  # fmt: skip
     for path in output:
         map_suffix(path)
     summary = _map_sites(context, order) if sites else _map_site(context, order)
+    terrain_model.say_if_assumed_open(context)
     _print_summary(summary, output, as_json)
     if summary.get("failed"):
         raise typer.Exit(1)
@@ -109,7 +112,7 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     site, threads = options.position(context, "tx"), check_workers(given["workers"])
     if own.frequency_hz is None or own.mast_m is None:
         raise ValueError("--tx needs --frequency and --tx-height")
-    radio = check_radio(own.frequency_hz, own.mast_m, order.rx_height_m, order.k_factor)
+    radio = order.receiving.radio(own.frequency_hz, own.mast_m)
     transmitter = transmitter_of(own, order.receiver)
     if order.as_field and not transmitter:
         raise ValueError("--field-strength needs --power")
@@ -119,22 +122,23 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     )
     sweep = plan_map(dem, cover, site, radio, order.area)
     grid = sweep.grid
+    order.outlook.check(radio, cover.name, sweep.site)
 
     with progress_bar("Mapping") as report:
         solved = solve_map(sweep, threads, Pace(report, say))
-    layers = site_layers(dem, sweep, solved)
+    layers = site_layers(dem, sweep, solved, order.outlook)
     summary = {
         "rows": grid.shape[0],
         "columns": grid.shape[1],
         "pixel_m": grid.whole.pixel_m(sweep.site),
     }
-    summary["area_km2"] = grid.area_m2(np.isfinite(solved.basic_loss_db).sum(1)) / 1e6
+    summary["area_km2"] = grid.area_m2(np.isfinite(solved.swept.basic_loss_db).sum(1)) / 1e6
     if transmitter:
-        whole = slice(0, grid.shape[0]), slice(0, grid.shape[1])
+        aimed_db = aimed_loss_db(transmitter, site, solved, layers.bands[BASIC_LOSS], WHOLE)
         signal = transmitter.budget, radio.frequency_hz, order.as_field
         band, values = (
             signal_band(*signal),
-            signal_values(*signal, aimed_loss_db(transmitter, site, solved, whole)),
+            signal_values(*signal, aimed_db),
         )
         settings = layers.settings | transmitter.settings
         layers = replace(layers, bands={band: values} | layers.bands, settings=settings)

@@ -31,9 +31,10 @@ from mbked._core.pace import Pace
 from mbked._planning.budget import Budget
 from mbked._planning.sites import transmitter_of
 from mbked._plots.saving import save_figure
-from mbked._prediction.cover import CLASSES
-from mbked._prediction.link import Prediction, predict_link
+from mbked._prediction.cover import CLASSES, WATER_NOTE
+from mbked._prediction.link import Prediction, free_space_along_db, predict_link
 from mbked._prediction.scatter import link_departures_deg
+from mbked._prediction.screens import Radio
 from mbked._shortcuts.p526 import delta_bullington
 
 _MIRROR_S, _MIRROR_TOLERANCE_DB = 3.0, 0.1
@@ -43,6 +44,8 @@ _LABELS = {
     "received_power_dbm": ("Received power", "dBm"),
     "field_strength_dbuv_m": ("Field strength", "dBµV/m"),
     "margin_db": ("Margin", "dB"),
+    "chance": ("Chance that the link works", "%"),
+    "confidence": ("Receivers that reach these levels", "%"),
     "delta_bullington_db": ("Delta-Bullington, bare ground", "dB"),
     "mirror_db": ("Perfect mirror, bare ground", "dB"),
 }
@@ -73,6 +76,9 @@ def link(
     rx_gain: flags.Gain = None,
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
+    confidence: flags.Confidence = None,
+    calibration: flags.CalibrationFile = None,
+    polarisation: flags.Polarisation = "vertical",
     antenna: flags.PatternFile = None,
     azimuth: flags.Azimuth = None,
     tilt: flags.Tilt = None,
@@ -111,11 +117,16 @@ def link(
     check_destinations(file, plot, csv, as_json)
     keeps_cover = cover is None or clutter
     route = load_route(context, walls=True, clutter=False, keeps_cover=keeps_cover)
-    path, (classes, heights_m) = route.link, _cover(context, route, cover, keeps_cover)
-    prediction = predict_link(path, classes, heights_m)
+    path, (classes, heights_m, cover_name) = route.link, _cover(context, route, cover, keeps_cover)
+    outlook, names = flags.outlook(context), np.unique(classes).tolist()
+    outlook.check(Radio.of(path, polarisation), cover_name, route.start)
+    ends = tuple(end for end in (route.start, route.end) if end)
+    prediction = predict_link(path, classes, heights_m, polarisation, outlook, ends)
     say_how_read(route.terrain)
-    if unvalidated := sorted({"water", "urban"}.intersection(np.ravel(classes))):
-        say(f"note: {' and '.join(unvalidated)} cover is not validated against measurements")
+    if "water" in names:
+        say(f"note: {WATER_NOTE}")
+    if route.start or (route.terrain.cover is None and heights_m is None):
+        terrain_model.say_if_assumed_open(context)
 
     budget, patterns_db = (
         transmitter.budget if transmitter else None,
@@ -129,6 +140,10 @@ def link(
     extras = _received(budget, prediction.basic_loss_db, float(patterns_db[-1]), path) | (
         _rivals_db(path) if compare else {}
     )
+    if "margin_db" in extras:
+        extras["chance"] = outlook.chance(extras["margin_db"], prediction.spread_db)
+    if confidence:
+        extras["confidence"] = outlook.confidence
     if csv:
         write_text(csv, _along_path_csv(path, prediction, budget, patterns_db))
     if plot:
@@ -155,7 +170,7 @@ def link(
 
 def _cover(
     context: typer.Context, route: Route, cover: str | None, keeps_cover: bool
-) -> tuple[ArrayLike, Array | None]:
+) -> tuple[ArrayLike, Array | None, str | None]:
     terrain = route.terrain
     if route.start:
         land = terrain_model.open_land(context)
@@ -163,9 +178,17 @@ def _cover(
         check_outputs(outputs, *(path for raster in land.rasters for path in raster.files))
         for note in land.notes:
             say(f"note: {note}")
-        return land.along(route.start, route.bearings_deg["tx_bearing_deg"], terrain), None
+        return (
+            land.along(route.start, route.bearings_deg["tx_bearing_deg"], terrain),
+            None,
+            land.name,
+        )
     heights_m = terrain.cover_heights_m if keeps_cover else None
-    return cover or ("open" if terrain.cover is None else terrain.cover), heights_m
+    return (
+        cover or ("open" if terrain.cover is None else terrain.cover),
+        heights_m,
+        cover or ("open" if terrain.cover is None else None),
+    )
 
 
 def _received(
@@ -218,13 +241,21 @@ def _rows(
         rows.append((place, f"{abs(obstacle.above_line_m):.1f} m {side} the direct line"))
     rows += [
         ("Predicted loss over free space", f"{prediction.loss_db:.1f} dB"),
+        *[("Of which oxygen and water vapour", f"{prediction.gas_db:.1f} dB")]
+        * (prediction.gas_db >= 1),
         ("Spread (RMS error to expect)", f"{prediction.spread_db:.1f} dB"),
         ("Free-space loss", f"{prediction.free_space_db:.1f} dB"),
         ("Basic transmission loss", f"{prediction.basic_loss_db:.1f} dB"),
     ]
     return rows + [
-        (_LABELS[key][0], f"{value:.1f} {_LABELS[key][1]}") for key, value in extras.items()
+        (_LABELS[key][0], _shown(value, _LABELS[key][1])) for key, value in extras.items()
     ]
+
+
+def _shown(value: float, unit: str) -> str:
+    if unit != "%":
+        return f"{value:.1f} {unit}"
+    return "over 99%" if value > 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
 
 
 def _along_path_csv(
@@ -233,7 +264,7 @@ def _along_path_csv(
     """A row for each receiver, so none at the transmitter."""
     away = path.distances_m > 0
     distances_m, losses_db = path.distances_m[away], prediction.along_path_db[away]
-    basic_db = losses_db + prediction.free_space_db + 20 * np.log10(distances_m / path.length_m)
+    basic_db = losses_db + free_space_along_db(path)[away]
     columns = {
         "distance_m": distances_m,
         "ground_m": path.elevations_m[away],

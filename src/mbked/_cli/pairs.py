@@ -1,6 +1,7 @@
 """mbked link --sites."""
 
 import csv
+from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 
@@ -8,15 +9,15 @@ import numpy as np
 import typer
 
 from mbked._cli import options
-from mbked._cli.budget import parse_budget, site_reading
+from mbked._cli.budget import outlook, parse_budget, receiving, site_reading
 from mbked._cli.output import progress_bar, say, write_text
 from mbked._cli.path import FILE_FLAGS
-from mbked._cli.terrain_model import open_land, open_model
+from mbked._cli.terrain_model import open_land, open_model, say_if_assumed_open
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
 from mbked._core.pace import Pace
 from mbked._ground.dem import check_position
 from mbked._planning.pairs import COLUMNS, pair_rows
-from mbked._planning.site_map import check_radio, input_files
+from mbked._planning.site_map import input_files
 from mbked._planning.sites import noting_faults, resolve_sites
 from mbked._reader.sites.site_list import read_site_list
 
@@ -28,10 +29,8 @@ def link_pairs(context: typer.Context) -> None:
     options.refuse_unused(context, _ONE_LINK_FLAGS + FILE_FLAGS, "does not go with --sites")
     if not given["dem"]:
         raise ValueError("--sites needs --dem")
-    listed, k_factor = (
-        read_site_list(Path(given["sites"]), site_reading(context)),
-        options.parse_k_factor(given["k_factor"]),
-    )
+    listed = read_site_list(Path(given["sites"]), site_reading(context))
+    shared, expected = receiving(context), outlook(context)
     dem, cover = open_model(context), open_land(context)
     sites = resolve_sites(listed, *parse_budget(context), dem)
     output = Path(given["csv"] or STANDARD_OUTPUT)
@@ -40,17 +39,20 @@ def link_pairs(context: typer.Context) -> None:
     for site in sites:
         with noting_faults(listed, site):
             check_position(dem, "the site", site.position)
-            check_radio(site.frequency_hz, site.mast_m, site.mast_m, k_factor)
+            replace(shared, height_m=site.mast_m).radio(site.frequency_hz, site.mast_m)
     listed.require_sound()
     if given["rx_height"] is not None:
         listed.notes.append("--rx-height is not used, since each site receives on its own mast")
     names = dem.names(*np.transpose([site.position for site in sites]))
     for note in (*listed.notes, *dem.notes, f"terrain from {names}", *cover.notes):
         say(f"note: {note}")
+    say_if_assumed_open(context)
 
     with progress_bar("Solving") as report:
         rows = list(
-            pair_rows(dem, cover, sites, k_factor, given["rx_gain"] is None, Pace(report, say))
+            pair_rows(
+                dem, cover, sites, shared, expected, given["rx_gain"] is None, Pace(report, say)
+            )
         )
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")

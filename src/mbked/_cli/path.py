@@ -36,6 +36,7 @@ class Route:
     link: Link
     name: str
     start: Position | None = None
+    end: Position | None = None
     bearings_deg: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -97,7 +98,7 @@ def load_route(context: Context, **settings: Any) -> Route:
     link = _link(context, terrain, frequency_hz, k_factor, walls=False)
     name = "{:.4f},{:.4f} to {:.4f},{:.4f}".format(*start, *end)
     return Route(
-        terrain, link, name, start, {"tx_bearing_deg": out_deg, "rx_bearing_deg": back_deg}
+        terrain, link, name, start, end, {"tx_bearing_deg": out_deg, "rx_bearing_deg": back_deg}
     )
 
 

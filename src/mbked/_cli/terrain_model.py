@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Context, Option
 
+from mbked._cli.output import say
 from mbked._ground.dem import Dem
 from mbked._ground.land_cover import Cover, open_cover
 from mbked._ground.sources import open_dem
+from mbked._prediction.cover import OPEN_NOTE
 
 _PANEL = "The elevation model"
 Rasters = Annotated[
@@ -36,6 +38,11 @@ CoverCodes = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+Land = Annotated[
+    str | None,
+    Option(help="open, forest, water, urban, or a land-cover raster.", rich_help_panel=_PANEL),
+]
+HeightUnit = Annotated[str | None, Option(help="The model's: m or ft.", rich_help_panel=_PANEL)]
 SeaLevel = Annotated[
     bool, Option("--sea-level", help="Raise a seabed to the surface.", rich_help_panel=_PANEL)
 ]
@@ -56,3 +63,8 @@ def open_model(context: Context) -> Dem:
 
 def open_land(context: Context) -> Cover:
     return open_cover(context.params["cover"] or "open", context.params["cover_codes"])
+
+
+def say_if_assumed_open(context: Context) -> None:
+    if not (context.params["cover"] or context.params["calibration"]):
+        say(f"note: {OPEN_NOTE}")

@@ -18,7 +18,18 @@ _FLAGS = {
     "ground_m": "ground",
     "heights_m": "heights",
     "spread_db": "the spread",
-    **{f"{name} must": f"--{name} must" for name in ("workers", "cover", "missing", "order")},
+    **{
+        f"{name} must": f"--{name} must"
+        for name in (
+            "workers",
+            "cover",
+            "missing",
+            "order",
+            "confidence",
+            "polarisation",
+            "calibration",
+        )
+    },
 }
 # Not within quotes or a path, which are the user's own words.
 _ARGUMENT = re.compile(rf"(?<![\w'\"/.-])({'|'.join(_FLAGS)})(?![\w'\"/]|\.\w)")

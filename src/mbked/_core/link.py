@@ -67,6 +67,13 @@ class Link:
         return np.asarray(np.diff(self.ground_m) / np.diff(self.distances_m))
 
 
+def free_space_db(ranges_m: Array, frequency_hz: float) -> Array:
+    """No receiver is taken as nearer to the antenna than a wavelength."""
+    return np.asarray(
+        20 * np.log10(np.maximum(2 * WAVENUMBER_PER_HZ * frequency_hz * ranges_m, 4 * np.pi))
+    )
+
+
 def check_link(
     distances_m: ArrayLike,
     ground_m: ArrayLike,

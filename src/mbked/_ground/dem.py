@@ -229,9 +229,9 @@ class Dem:
         is_off = ~self.is_covered(latitudes, longitudes)
         if is_off.all() or (is_off.any() and not self._missing_is_sea):
             raise ValueError(_missing(latitudes[is_off], longitudes[is_off], self._missing_is_sea))
-        self._require_agreement(latitudes.ravel(), longitudes.ravel())
+        self.require_agreement(latitudes.ravel(), longitudes.ravel())
 
-    def _require_agreement(self, latitudes: Array, longitudes: Array) -> None:
+    def require_agreement(self, latitudes: Array, longitudes: Array) -> None:
         """Wherever two rasters hold the same points, they must show the same ground."""
         near = self.rasters_near(latitudes, longitudes)
         if len(near) < 2:

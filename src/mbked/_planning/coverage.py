@@ -14,7 +14,7 @@ from mbked._ground.dem import Dem, Source
 from mbked._ground.land_cover import open_cover
 from mbked._planning.site_map import (
     Area,
-    check_radio,
+    Receiving,
     input_files,
     plan_map,
     site_layers,
@@ -22,6 +22,8 @@ from mbked._planning.site_map import (
 )
 from mbked._plots.layers import Layers
 from mbked._plots.map_files import save_map
+from mbked._prediction.calibration import Calibration, load_calibration
+from mbked._prediction.outlook import Outlook
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Coverage:
     crs: Any
     notes: tuple[str, ...]
     """What was filled in or assumed."""
+    spread_db: Array
+    """The RMS error to expect at each pixel."""
     _layers: Layers = field(repr=False)
     _inputs: tuple[Path, ...] = field(repr=False)
 
@@ -56,25 +60,31 @@ def coverage(
     k_factor: float = 4 / 3,
     progress: Callable[[float], None] | None = None,
     cover_codes: str | None = None,
+    polarisation: str = "vertical",
+    calibration: Calibration | str | PathLike[str] | None = None,
+    confidence: float = 0.5,
 ) -> Coverage:
     """The basic transmission loss of `predict`, at every pixel within `radius_m` of a site.
 
     `site` is (latitude, longitude), and `cover` a class or a land-cover raster. The pixels are
     the elevation model's unless `resolution_m` is given. It runs on `workers` threads, by default
     one a core, and `progress` is called with the share done. `cover_codes` names the land cover's
-    product, or gives its codes. Bad input raises ValueError.
+    product, or gives its codes. The loss is the most that the share `confidence` of
+    receivers see. Bad input raises ValueError.
     """
     from rasterio.crs import CRS
 
     radio, workers = (
-        check_radio(frequency_hz, tx_height_m, rx_height_m, k_factor),
+        Receiving(rx_height_m, k_factor, polarisation).radio(frequency_hz, tx_height_m),
         check_workers(workers),
     )
     sweep = plan_map(dem, open_cover(cover, cover_codes), site, radio, Area(radius_m, resolution_m))
+    outlook = Outlook(load_calibration(calibration), confidence)
+    outlook.check(radio, sweep.cover.name, sweep.site)
     solved = solve_map(sweep, workers, Pace(progress))
     lattice = sweep.grid.lattice
     place = lattice.transform, CRS.from_user_input(lattice.crs)
     inputs = input_files(dem, sweep.cover)
-    return Coverage(
-        solved.basic_loss_db, *place, solved.notes, site_layers(dem, sweep, solved), inputs
-    )
+    layers = site_layers(dem, sweep, solved, outlook)
+    basic_loss_db, spread_db = layers.bands.values()
+    return Coverage(basic_loss_db, *place, solved.notes, spread_db, layers, inputs)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from hashlib import file_digest, sha256
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from mbked._core.pace import Pace
 from mbked._ground.grid import Grid, grid_around
 from mbked._ground.rasters import Raster
 from mbked._planning.site_map import SiteMap, solve_map
-from mbked._planning.sweep import Sweep
+from mbked._planning.sweep import Sweep, Swept
 from mbked._prediction.fitted import FITTED
 
-MODEL_VERSION = 3  # raise it with any change to a map's values, other than to the fitted numbers
+MODEL_VERSION = 4  # raise it with any change to a map's values, other than to the fitted numbers
 _HASHED_BYTES = 300e6  # a larger raster is known by its values under the map
 _STRIP_ROWS = 512
 
@@ -69,13 +70,8 @@ class Piece:
             raise ValueError("the worker has other terrain files, or another version of mbked")
         solved = solve_map(self.sweep, threads, Pace())
         content = BytesIO()
-        np.savez(
-            content,
-            key=key,
-            notes=np.array(solved.notes, str),
-            basic_loss_db=solved.basic_loss_db,
-            departures_deg=solved.departures_deg,
-        )
+        arrays: dict[str, Any] = solved.swept._asdict()
+        np.savez(content, key=key, notes=np.array(solved.notes, str), **arrays)
         return content.getvalue()
 
 
@@ -90,13 +86,9 @@ class Store:
         """None if it is absent or damaged, which the zip format's checksums show."""
         try:
             with (self.folder / f"{key}.npz").open("rb") as file, np.load(file) as kept:
-                found = SiteMap(
-                    grid,
-                    kept["basic_loss_db"],
-                    kept["departures_deg"],
-                    tuple(kept["notes"].tolist()),
-                )
-                is_whole = found.basic_loss_db.shape == found.departures_deg.shape == grid.shape
+                swept = Swept(*(kept[name] for name in Swept._fields))
+                found = SiteMap(grid, swept, tuple(kept["notes"].tolist()))
+                is_whole = all(values.shape == grid.shape for values in swept)
                 return found if is_whole and kept["key"] == key else None
         except Exception:  # damage can take any form
             return None

@@ -15,7 +15,8 @@ from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
 from mbked._planning.site_map import shared_settings
 from mbked._planning.study import Study
 from mbked._plots.geotiff import TILE, Window
-from mbked._plots.layers import BASIC_LOSS, Band, Layers
+from mbked._plots.layers import BASIC_LOSS, SPREAD, Band, Layers
+from mbked._prediction.outlook import Outlook
 
 _WINDOW = 5 * TILE
 _OVERVIEW_SIDE = 2000  # pictures come from every nth pixel
@@ -24,7 +25,8 @@ _OVERVIEW_SIDE = 2000  # pictures come from every nth pixel
 class Mosaic:
     """`windows` must be run through before the overview and the areas are asked for."""
 
-    def __init__(self, study: Study, dem: Dem, as_field: bool) -> None:
+    def __init__(self, study: Study, dem: Dem, as_field: bool, outlook: Outlook) -> None:
+        self._outlook = outlook
         self.study, self.as_field, sites = study, as_field, study.sites
         signal, transmitter = BASIC_LOSS, sites[0].transmitter
         self.is_counted = bool(
@@ -40,11 +42,13 @@ class Mosaic:
             Band("best_server", "Best server", labels=tuple(s.name for s in sites)),
         ]
         self.bands += [Band("sites_heard", "Sites heard")] * self.is_counted
+        self.bands.append(SPREAD)
+        self._planes = [0, 1, 2, 3] if self.is_counted else [0, 1, 3]
 
         piece = study.pieces[study.keys[0]]
         self.dem = dem
         self.settings = {"sites": str(len(sites)), "radius_m": f"{piece.sweep.radius_m:g}"}
-        self.settings |= shared_settings(piece.sweep)
+        self.settings |= shared_settings(piece.sweep) | outlook.settings
         names = (n for each in study.pieces.values() for n in each.sweep.terrain_names.split(", "))
         self.settings["elevation_model"] = ", ".join(dict.fromkeys(names))
         self.settings |= transmitter.budget.receiver.settings if transmitter else {}
@@ -69,16 +73,16 @@ class Mosaic:
             )
             rows, columns = slice(top, top + shape[0]), slice(left, left + shape[1])
             self._counts[:, rows] += np.isfinite(values[0]).sum(1), (values[2] > 0).sum(1)
-            few = values[: len(self.bands), -top % stride :: stride, -left % stride :: stride]
+            few = values[self._planes, -top % stride :: stride, -left % stride :: stride]
             self._overview[:, -(-top // stride) :, -(-left // stride) :][
                 :, : few.shape[1], : few.shape[2]
             ] = few
-            yield rows, columns, list(values[: len(self.bands)])
+            yield rows, columns, [values[plane] for plane in self._planes]
 
     def _best(self, window: Grid, numbers: dict[str, list[int]]) -> Array:
-        """The signal, the server's number from 1, and how many are heard."""
+        """The signal, the server's number from 1, how many are heard, and the spread."""
         values, merits = (
-            np.full((3, *window.shape), np.nan, np.float32),
+            np.full((4, *window.shape), np.nan, np.float32),
             np.full(window.shape, -np.inf, np.float32),
         )
         for key, own in numbers.items():
@@ -88,10 +92,16 @@ class Mosaic:
             if (solved := self.study.store.load(key, grid)) is None:
                 raise ValueError(f"{self.study.store.folder} changed during the run: run it again")
             self._notes[self.study.sites[own[0]].name] = solved.notes
-            (signal, server, heard), merit = values[:, *overlap[0]], merits[overlap[0]]
+            (signal, server, heard, spread), merit = values[:, *overlap[0]], merits[overlap[0]]
+            mast = self.study.sites[own[0]]
+            basic_db, spread_db = solved.losses_db(
+                self._outlook, mast.position, mast.frequency_hz, overlap[1]
+            )
             for number in own:
                 site = self.study.sites[number]
-                shown = loss_db = aimed_loss_db(site.transmitter, site.position, solved, overlap[1])
+                shown = loss_db = aimed_loss_db(
+                    site.transmitter, site.position, solved, basic_db, overlap[1]
+                )
                 np.copyto(heard, 0, where=np.isnan(heard) & np.isfinite(loss_db))
                 rank = -loss_db
                 if site.transmitter:
@@ -100,6 +110,7 @@ class Mosaic:
                     if budget.receiver.sensitivity_dbm is not None:
                         heard += budget.received_dbm(loss_db) >= budget.receiver.sensitivity_dbm
                 is_best = rank > merit
+                np.copyto(spread, spread_db, where=is_best)
                 merit[is_best], signal[is_best], server[is_best] = (
                     rank[is_best],
                     shown[is_best],
@@ -121,6 +132,7 @@ class Mosaic:
         masts = {site.position: (site.name, site.position) for site in reversed(sites)}
         failed = f", of which {len(self.study.failed_sites)} failed" if self.study.failures else ""
         title = f"{len(sites)} sites{failed}, receiver at {self.settings['rx_height_m']} m"
+        title += self._outlook.caption
         return Layers(grid, bands, list(masts.values()), self.settings, title, self.dem)
 
     def areas_km2(self) -> dict[str, float]:

@@ -15,11 +15,13 @@ from mbked._ground.land_cover import Cover, open_cover
 from mbked._planning.budget import Receiver
 from mbked._planning.executors import Workers
 from mbked._planning.mosaic import Mosaic
-from mbked._planning.site_map import Area, input_files
-from mbked._planning.sites import resolve_sites
+from mbked._planning.site_map import Area, Receiving, input_files
+from mbked._planning.sites import check_outlook, resolve_sites
 from mbked._planning.study import plan_study, solve_study
 from mbked._plots.geotiff import write_geotiff
 from mbked._plots.map_files import GEOTIFF_SUFFIXES, map_suffix, save_map
+from mbked._prediction.calibration import Calibration, load_calibration
+from mbked._prediction.outlook import Outlook
 from mbked._reader.sites.settings import Settings
 from mbked._reader.sites.site_list import read_site_list
 from mbked._reader.tables.renaming import Reading
@@ -62,6 +64,9 @@ def network(
     cover_codes: str | None = None,
     site_columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    polarisation: str = "vertical",
+    calibration: Calibration | str | PathLike[str] | None = None,
+    confidence: float = 0.5,
 ) -> Network:
     """Map the strongest signal, the best server and the number heard, for a file of sites.
 
@@ -76,8 +81,8 @@ def network(
         Path(sites),
         Settings(tx_height_m, frequency_hz, power_dbm),
         Receiver(rx_gain_dbi, losses_db, sensitivity_dbm),
-        rx_height_m,
-        k_factor,
+        Receiving(rx_height_m, k_factor, polarisation),
+        Outlook(load_calibration(calibration), confidence),
         Area(radius_m, resolution_m),
         paths,
         None if keep is None else Path(keep),
@@ -91,8 +96,8 @@ class Order:
     sites: Path
     defaults: Settings
     receiver: Receiver
-    rx_height_m: float
-    k_factor: float
+    receiving: Receiving
+    outlook: Outlook
     area: Area
     outputs: list[Path]
     keep: Path | None
@@ -111,16 +116,15 @@ def map_network(dem: Dem, land: Cover, order: Order, workers: Any, pace: Pace) -
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
     check_outputs(order.outputs, order.sites, *input_files(dem, land), *set(patterns))
     folder = order.keep or order.outputs[0].parent / KEPT_FOLDER
-    study = plan_study(
-        dem, land, listed, sites, order.rx_height_m, order.k_factor, order.area, folder
-    )
+    study = plan_study(dem, land, listed, sites, order.receiving, order.area, folder)
+    check_outlook(order.outlook, sites, order.receiving, land)
     solve_study(study, Workers(workers), pace)
     for name, cause in study.failed_sites.items():
         warnings.warn(f"site {name!r} failed, and is not on the map: {cause}", stacklevel=3)
     if len(study.failures) == len(study.pieces):
         raise ValueError("every site failed, so no map was saved")
 
-    mosaic = Mosaic(study, dem, order.as_field)
+    mosaic = Mosaic(study, dem, order.as_field, order.outlook)
     for path in geotiffs:
         write_geotiff(path, study.grid, mosaic.bands, mosaic.settings, mosaic.windows())
     if not geotiffs:

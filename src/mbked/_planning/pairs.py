@@ -14,10 +14,11 @@ from mbked._core.pace import Pace
 from mbked._ground.dem import Dem
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
-from mbked._planning.site_map import check_radio
+from mbked._planning.site_map import Receiving
 from mbked._planning.sites import Site
 from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.link import Prediction, predict_link
+from mbked._prediction.outlook import Outlook
 from mbked._prediction.scatter import link_departures_deg
 
 MAX_SITES = 500
@@ -34,6 +35,7 @@ COLUMNS = (
     "received_power_dbm",
     "margin_db",
     "note",
+    "chance",
 )
 
 
@@ -47,7 +49,13 @@ Row = dict[str, object]
 
 
 def pair_rows(
-    dem: Dem, cover: Cover, sites: list[Site], k_factor: float, own_rx_gain: bool, pace: Pace
+    dem: Dem,
+    cover: Cover,
+    sites: list[Site],
+    receiving: Receiving,
+    outlook: Outlook,
+    own_rx_gain: bool,
+    pace: Pace,
 ) -> Iterator[Row]:
     """Two for each pair, one each way. A pair that cannot be solved says why in its `note`."""
     if not 2 <= len(sites) <= MAX_SITES:
@@ -60,7 +68,9 @@ def pair_rows(
         for end, site in enumerate((a, b) if length_m >= _ONE_MAST_M else ()):
             key = a.position, a.mast_m, b.position, b.mast_m, site.frequency_hz
             if key not in tasks:  # the loss is the same both ways, and for every sector
-                tasks[key] = partial(_solve, dem, cover, a, b, site.frequency_hz, k_factor)
+                tasks[key] = partial(
+                    _solve, dem, cover, a, b, site.frequency_hz, receiving, outlook
+                )
                 seconds += _LINK_S + kilometre_s * length_m / 1000
             pairs.append((key, (a, b), end, np.mod(bearings_deg, 360).tolist(), length_m))
 
@@ -97,17 +107,35 @@ def pair_rows(
             loss_db += target.transmitter.budget.feeder_db
             row["received_power_dbm"] = received_dbm = budget.received_dbm(loss_db)
             if budget.receiver.sensitivity_dbm is not None:
-                row["margin_db"] = received_dbm - budget.receiver.sensitivity_dbm
+                row["margin_db"] = margin_db = received_dbm - budget.receiver.sensitivity_dbm
+                row["chance"] = outlook.chance(margin_db, path.prediction.spread_db)
         yield row
 
 
-def _solve(dem: Dem, cover: Cover, a: Site, b: Site, frequency_hz: float, k_factor: float) -> _Link:
-    radio = check_radio(frequency_hz, a.mast_m, b.mast_m, k_factor)
+def _solve(
+    dem: Dem,
+    cover: Cover,
+    a: Site,
+    b: Site,
+    frequency_hz: float,
+    receiving: Receiving,
+    outlook: Outlook,
+) -> _Link:
+    radio = replace(receiving, height_m=b.mast_m).radio(frequency_hz, a.mast_m)
     profile = dem.profile_under(a.position, b.position, radio)
     classes = cover.along(a.position, wgs84().inv(*a.position[::-1], *b.position[::-1])[0], profile)
     link = check_link(
-        profile.distances_m, profile.ground_m, frequency_hz, a.mast_m, b.mast_m, k_factor, False
+        profile.distances_m,
+        profile.ground_m,
+        frequency_hz,
+        a.mast_m,
+        b.mast_m,
+        receiving.k_factor,
+        False,
     )
     out_deg, back_deg = (float(link_departures_deg(way)[-1]) for way in (link, link.reversed()))
-    prediction = replace(predict_link(link, classes, None), along_path_db=np.empty(0))
-    return _Link(prediction, (out_deg, back_deg))
+    outlook.check(radio, cover.name, a.position)
+    prediction = predict_link(
+        link, classes, None, radio.polarisation, outlook, (a.position, b.position)
+    )
+    return _Link(replace(prediction, along_path_db=np.empty(0)), (out_deg, back_deg))

@@ -5,26 +5,25 @@ import numpy as np
 from mbked._core.geometry import Array
 from mbked._core.globe import Position
 from mbked._planning.budget import Budget
-from mbked._planning.site_map import SiteMap
+from mbked._planning.site_map import Part, SiteMap
 from mbked._planning.sites import Transmitter
 from mbked._plots.layers import Band
 
 
 def aimed_loss_db(
-    transmitter: Transmitter | None, site: Position, solved: SiteMap, part: tuple[slice, slice]
+    transmitter: Transmitter | None, site: Position, solved: SiteMap, basic_db: Array, part: Part
 ) -> Array:
     """On part of a site's map: the basic loss, and what the pattern takes off the peak gain."""
     if not (transmitter and transmitter.antenna):
-        return np.asarray(solved.basic_loss_db[part])
-    loss_db = solved.basic_loss_db[part].copy()
+        return basic_db
+    loss_db, (top, bottom, _) = basic_db.copy(), part[0].indices(solved.grid.shape[0])
     for strip in solved.grid.strips():
-        rows = slice(max(strip.start, part[0].start), min(strip.stop, part[0].stop))
+        rows = slice(max(strip.start, top), min(strip.stop, bottom))
         if rows.start < rows.stop:
             bearings_deg = np.angle(solved.grid.offsets_m(site, rows)[:, part[1]], deg=True)
-            own = slice(rows.start - part[0].start, rows.stop - part[0].start)
-            loss_db[own] += transmitter.attenuation_db(
-                bearings_deg, solved.departures_deg[rows, part[1]]
-            )
+            departures_deg = solved.swept.departures_deg[rows, part[1]]
+            own = slice(rows.start - top, rows.stop - top)
+            loss_db[own] += transmitter.attenuation_db(bearings_deg, departures_deg)
     return np.asarray(loss_db)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mbked._core.geometry import Array
-from mbked._core.globe import DEGREE_M, Position, radial_points
+from mbked._core.globe import DEGREE_M, Position, radial_points, wgs84
 from mbked._core.inputs import finite_number
 from mbked._core.link import EARTH_RADIUS_M, check_link
 from mbked._core.pace import Pace
@@ -17,12 +17,16 @@ from mbked._ground.dem import (
 from mbked._ground.grid import Grid, grid_around, map_lattice
 from mbked._ground.land_cover import Cover
 from mbked._ground.lattice import Lattice
-from mbked._planning.sweep import Sweep
-from mbked._plots.layers import BASIC_LOSS, Layers
+from mbked._planning.sweep import Sweep, Swept
+from mbked._plots.layers import BASIC_LOSS, SPREAD, Layers
+from mbked._prediction.cover import WATER_NOTE
 from mbked._prediction.fitted import MEASURED_M
 from mbked._prediction.link import warn_if_unmeasured
+from mbked._prediction.outlook import Outlook
 from mbked._prediction.screens import Radio
 
+Part = tuple[slice, slice]
+WHOLE: Part = (slice(None), slice(None))
 MAX_RADIUS_M, MAX_PIXELS, MAX_LATITUDE = 300e3, 25_000_000, 85
 _CHECKED_RADIALS, _CHECKED_POINTS, _CHECKED_KNOT_M = 720, 60, 10e3
 
@@ -30,16 +34,29 @@ _CHECKED_RADIALS, _CHECKED_POINTS, _CHECKED_KNOT_M = 720, 60, 10e3
 @dataclass(frozen=True)
 class SiteMap:
     grid: Grid
-    basic_loss_db: Array
-    departures_deg: Array  # the elevation at which the wave leaves for each pixel
+    swept: Swept
     notes: tuple[str, ...]
 
+    def losses_db(
+        self, outlook: Outlook, site: Position, frequency_hz: float, part: Part = WHOLE
+    ) -> tuple[Array, Array]:
+        """The basic loss as it is to be shown, and its spread."""
+        basic_db, loss_db, spread_db = (values[part] for values in self.swept[:3])
+        added_db, spread_db = outlook.applied(basic_db, loss_db, spread_db, frequency_hz, [site])
+        return (basic_db + added_db).astype(np.float32, copy=False), spread_db
 
-def check_radio(
-    frequency_hz: float, tx_height_m: float, rx_height_m: float, k_factor: float
-) -> Radio:
-    link = check_link([0, 1], [0, 0], frequency_hz, tx_height_m, rx_height_m, k_factor, False)
-    return Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
+
+@dataclass(frozen=True)
+class Receiving:
+    """What every site's prediction shares."""
+
+    height_m: float
+    k_factor: float
+    polarisation: str
+
+    def radio(self, frequency_hz: float, mast_m: float) -> Radio:
+        link = check_link([0, 1], [0, 0], frequency_hz, mast_m, self.height_m, self.k_factor, False)
+        return Radio.of(link, self.polarisation)
 
 
 @dataclass(frozen=True)
@@ -111,34 +128,63 @@ def place_map(
     return Sweep(dem.near(*checked), cover, site, radio, radius_m, grid, terrain, dem.names(*few))
 
 
+def solve_places(
+    dem: Dem,
+    cover: Cover,
+    site: Position,
+    radio: Radio,
+    latitudes: Array,
+    longitudes: Array,
+    workers: int,
+) -> Swept:
+    """As a map would give them. One whose path leaves the elevation model has no answer."""
+    zeros = 0 * latitudes
+    radius_m = 1.001 * wgs84().inv(zeros + site[1], zeros + site[0], longitudes, latitudes)[2].max()
+    terrain, at = (
+        dem.raster_at(site).lattice,
+        (np.append(latitudes, site[0]), np.append(longitudes, site[1])),
+    )
+    dem.require_agreement(*at)
+    if cover.rasters:
+        heights = dem.sample(*at)
+        cover.warn_of_gaps(cover.kinds(*at), heights.values_m, heights.is_sea)
+    grid = grid_around(terrain, site, radius_m)
+    return Sweep(dem, cover, site, radio, radius_m, grid, terrain, "").at(
+        latitudes, longitudes, workers
+    )
+
+
 def solve_map(sweep: Sweep, workers: int, pace: Pace) -> SiteMap:
-    swept = sweep.run(workers, pace)
+    swept, heights = sweep.run(workers, pace)
     pace.finish()
-    notes = sweep.dem.remarks(swept.heights, "pixel")
+    notes = sweep.dem.remarks(heights, "pixel")
     notes += (f"terrain from {sweep.terrain_names}", *sweep.cover.notes)
-    if sweep.cover.name != "open" and sweep.cover.name != "forest":
-        notes += ("water and urban cover are not validated against measurements",)
-    if lost := swept.heights.values_m.size - np.count_nonzero(np.isfinite(swept.basic_loss_db)):
+    if sweep.cover.name == "water":
+        notes += (WATER_NOTE,)
+    if lost := heights.values_m.size - np.count_nonzero(np.isfinite(swept.basic_loss_db)):
         cause = "lie in or behind large voids, and have no answer: --fill-voids fills those"
         notes += (f"{lost:,} pixel(s) {cause}",)
-    return SiteMap(sweep.grid, swept.basic_loss_db, swept.departures_deg, notes)
+    return SiteMap(sweep.grid, swept, notes)
 
 
 def input_files(dem: Dem, cover: Cover) -> tuple[Path, ...]:
     return (*dem.files(), *(path for raster in cover.rasters for path in raster.files))
 
 
-def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap) -> Layers:
+def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap, outlook: Outlook) -> Layers:
     radio, place = sweep.radio, "{:.6f},{:.6f}".format(*sweep.site)
     settings = {
         "site": place,
         "frequency_hz": f"{radio.frequency_hz:.12g}",
         "tx_height_m": f"{radio.tx_height_m:g}",
         "radius_m": f"{sweep.radius_m:g}",
-    } | shared_settings(sweep)
+    }
+    settings |= shared_settings(sweep) | outlook.settings
     masts = f"masts {radio.tx_height_m:g} m and {radio.rx_height_m:g} m"
     title = f"{radio.frequency_hz / 1e6:g} MHz from {place}, {masts}, {sweep.cover.name} cover"
-    bands = {BASIC_LOSS: solved.basic_loss_db}
+    title += outlook.caption
+    losses_db = solved.losses_db(outlook, sweep.site, radio.frequency_hz)
+    bands = dict(zip((BASIC_LOSS, SPREAD), losses_db, strict=True))
     return Layers(solved.grid, bands, [("Site", sweep.site)], settings, title, dem)
 
 
@@ -146,6 +192,7 @@ def shared_settings(sweep: Sweep) -> dict[str, str]:
     return {
         "rx_height_m": f"{sweep.radio.rx_height_m:g}",
         "k_factor": f"{sweep.radio.radius_m / EARTH_RADIUS_M:.6g}",
+        "polarisation": sweep.radio.polarisation,
         "cover": sweep.cover.name,
         "elevation_model": sweep.terrain_names,
     } | sweep.dem.settings

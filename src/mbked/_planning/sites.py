@@ -1,5 +1,6 @@
 """Sites ready to solve: each row with its defaults, its antenna and its budget."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,8 +15,11 @@ from mbked._core.geometry import Array
 from mbked._core.globe import Position
 from mbked._core.inputs import finite_number
 from mbked._ground.dem import Dem, check_position
+from mbked._ground.land_cover import Cover
 from mbked._planning.antenna import Antenna, aimed, peak_gain_dbi, warn_if_out_of_band
 from mbked._planning.budget import Budget, Receiver
+from mbked._planning.site_map import Receiving
+from mbked._prediction.outlook import Outlook
 from mbked._reader.patterns.pattern import Pattern, read_pattern, sector_pattern
 from mbked._reader.sites.columns import how_to_say
 from mbked._reader.sites.settings import Settings
@@ -116,6 +120,17 @@ def resolve_sites(listed: SiteList, defaults: Settings, receiver: Receiver, dem:
             f"{s.place}: it has no power: add one, or --power" for s in sites if not s.transmitter
         ]
     return sites
+
+
+def check_outlook(outlook: Outlook, sites: list[Site], receiving: Receiving, cover: Cover) -> None:
+    """One warning, however many sites lie far from the calibration."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for site in sites if outlook.calibration else ():
+            outlook.check(
+                receiving.radio(site.frequency_hz, site.mast_m), cover.name, site.position
+            )
+    for each in caught[:1]:
+        warnings.warn(each.message, stacklevel=4)
 
 
 def with_defaults(own: Settings, defaults: Settings) -> Settings:

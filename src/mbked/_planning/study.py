@@ -12,7 +12,7 @@ from mbked._ground.grid import Grid, grid_over, map_lattice
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
 from mbked._planning.kept import Piece, Store
-from mbked._planning.site_map import Area, check_radio, place_map, warn_of
+from mbked._planning.site_map import Area, Receiving, place_map, warn_of
 from mbked._planning.sites import Site, noting_faults
 from mbked._planning.sweep import REMEDY
 from mbked._prediction.backend import with_advice
@@ -39,14 +39,14 @@ class Study:
 
 
 def plan_study(
-    dem: Dem, cover: Cover, listed: SiteList, sites: list[Site], rx_height_m: float,
-    k_factor: float, area: Area, folder: Path,
+    dem: Dem, cover: Cover, listed: SiteList, sites: list[Site], receiving: Receiving,
+    area: Area, folder: Path,
 ) -> Study:  # fmt: skip
     """Every row's faults are reported together, before any solving."""
     store, keys, pieces, wanted = Store(folder), [], dict[str, Piece](), []
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is not a folder, so the sites cannot be kept there")
-    check_radio(1e9, 1, rx_height_m, k_factor)
+    receiving.radio(1e9, 1)
     lattices = [
         map_lattice(dem, site.position, area.resolution_m)
         for site in sites
@@ -59,7 +59,7 @@ def plan_study(
         for site in sites:
             with noting_faults(listed, site):
                 check_position(dem, "the site", site.position)
-                radio = check_radio(site.frequency_hz, site.mast_m, rx_height_m, k_factor)
+                radio = receiving.radio(site.frequency_hz, site.mast_m)
                 sweeps.append(
                     place_map(dem, cover, site.position, radio, area, lattice, near_column)
                 )

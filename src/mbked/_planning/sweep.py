@@ -1,27 +1,26 @@
 """The prediction at every pixel around a site, a wedge of radials at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import pairwise, product
+from itertools import pairwise
 from math import ceil, cos, pi, radians, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from mbked._core.geometry import WAVENUMBER_PER_HZ, Array
-from mbked._core.globe import DEGREE_M, Position, points_toward
+from mbked._core.geometry import Array
+from mbked._core.globe import DEGREE_M, Position, points_toward, wgs84
 from mbked._core.pace import Pace
-from mbked._core.results import DB_PER_NEPER
 from mbked._ground.dem import FINEST_STEP_M, Dem, Heights
 from mbked._ground.grid import Grid, grid_around
 from mbked._ground.land_cover import Cover
 from mbked._ground.lattice import Lattice
 from mbked._ground.patch import Patch
 from mbked._ground.voids import bridged_m, threats
-from mbked._planning.density import Density, choose_density
+from mbked._planning.fans import NEAR, NEAR_M, OUTSIDE, Fan, Fans, choose_density
 from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.cover import Ground, covered
 from mbked._prediction.fitted import FITTED
@@ -30,9 +29,6 @@ from mbked._prediction.screens import LEAST_SPANS, SPAN_M, Radio
 
 MAX_HOURS = 2  # of one core
 REMEDY = "A smaller --radius or a coarser --resolution would shorten it"
-_NEAR_M = LEAST_SPANS * SPAN_M
-_TYPICAL_RANGE = 0.8  # of the radius: there, the fans' screens part a span evenly
-_LEAST_RADIALS, _MOST_RADIALS = 96, 65_000  # in a fan; and in all, which are numbered in 16 bits
 _CHUNK_SAMPLES = 150_000
 _KNOT_M = 60e3  # a radial's place on a lattice is a polynomial, with one more degree for each
 _TRIAL_RADIALS = 12
@@ -40,9 +36,12 @@ _SAMPLE_S, _C_WORK_S, _NUMPY_WORK_S = 5e-8, 1e-8, 2e-7
 
 
 class Swept(NamedTuple):
-    basic_loss_db: Array  # NaN beyond the radius, and in or behind a large void
-    departures_deg: Array  # the elevation at which the wave leaves for each pixel
-    heights: Heights  # of the pixels within the radius, in no order
+    """For each receiver. NaN beyond the radius, and in or behind a large void."""
+
+    basic_loss_db: Array
+    loss_db: Array  # over free space
+    spread_db: Array
+    departures_deg: Array  # the elevation at which the wave leaves for it
 
 
 class _Pixels(NamedTuple):
@@ -64,6 +63,7 @@ class _Found(NamedTuple):
     heights: Heights
 
 
+_Locator = Callable[[Array, Patch], tuple[Array, Array]]
 _Solver = Callable[[Patch, _Pixels], _Found]
 
 
@@ -78,25 +78,18 @@ class Sweep:
     lattice: Lattice  # the elevation model's, at the site
     terrain_names: str
 
-    @cached_property
-    def radials(self) -> int:
-        """In each fan."""
-        pixel_m = self.grid.whole.pixel_m(self.site)
-        spacing_m = self._density.spacing * min(pixel_m, sqrt(pixel_m * self._pixel_m))
-        count = max(ceil(2 * pi * self.radius_m / spacing_m), _LEAST_RADIALS)
-        return min(count, _MOST_RADIALS // self._density.fans)
-
     @property
     def reach_m(self) -> float:
         """No ground past this is read."""
-        return 1.001 * (max(self.radius_m, _NEAR_M) + 4 * SPAN_M + 3 * self._pixel_m)
+        return 1.001 * (max(self.radius_m, NEAR_M) + 4 * SPAN_M + 3 * self._pixel_m)
 
     @property
     def seconds(self) -> float:
         """On one core."""
         pixels = self.grid.pixels * pi / 4
-        near = pixels * min(_NEAR_M / self.radius_m, 1) ** 2
-        points = self._points(pixels) + LEAST_SPANS * near
+        near = pixels * min(NEAR_M / self.radius_m, 1) ** 2
+        points = self._fans.screens + (self._fans.density.own_screens + 1) * pixels
+        points += LEAST_SPANS * near
         work_s = _C_WORK_S if is_compiled() else _NUMPY_WORK_S
         return points * (self._trial.work * work_s + self._per_span(SPAN_M) * _SAMPLE_S)
 
@@ -107,42 +100,92 @@ class Sweep:
                 f"limit of {MAX_HOURS}. {with_advice(REMEDY)}"
             )
 
-    def run(self, workers: int, pace: Pace) -> Swept:
-        """The chunks do not depend on the workers, so neither does the map."""
+    def run(self, workers: int, pace: Pace) -> tuple[Swept, Heights]:
+        """On the grid. The heights are those of the pixels within the radius, in no order."""
         pace.expect(self.seconds / workers, with_advice(REMEDY))
-        report = pace.stage(self.seconds / workers)
-        planes = np.full((3, *self.grid.shape), np.nan, np.float32)
-        ranges_m, heights = planes[2], [Heights(np.zeros(0, np.float32), *np.zeros((3, 0), bool))]
+
+        def locate(places: Array, patch: Patch) -> tuple[Array, Array]:
+            on_grid = np.divmod(places, self.grid.shape[1])
+            return self.grid.lattice.onto(patch.lattice, *on_grid, patch.shape[1] / 2)
+
+        offsets_m = {
+            (rows.start, rows.stop): partial(self.grid.offsets_m, self.site, rows)
+            for rows in self.grid.strips()
+        }
+        return self._swept(
+            self.grid.shape, offsets_m, locate, workers, pace.stage(self.seconds / workers)
+        )
+
+    def at(self, latitudes: Array, longitudes: Array, workers: int) -> Swept:
+        """At any places within the radius."""
+        zeros = 0 * latitudes
+        start = zeros + self.site[1], zeros + self.site[0]
+        bearings_deg, _, ranges_m = wgs84().inv(*start, longitudes, latitudes)
+        offsets_m = (ranges_m * np.exp(1j * np.radians(bearings_deg))).astype(np.complex64)
+
+        def locate(places: Array, patch: Patch) -> tuple[Array, Array]:
+            return patch.lattice.locate(latitudes[places], longitudes[places], patch.shape[1] / 2)
+
+        strips = {(0, zeros.size): lambda: offsets_m}
+        return self._swept(zeros.shape, strips, locate, workers, lambda share: None)[0]
+
+    def _swept(
+        self,
+        shape: tuple[int, ...],
+        offsets_m: Mapping[tuple[int, int], Callable[[], Array]],
+        locate: _Locator,
+        workers: int,
+        report: Callable[[float], None],
+    ) -> tuple[Swept, Heights]:
+        """The chunks do not depend on the workers, so neither do the answers."""
+        swept, fans = Swept(*np.full((4, *shape), np.nan, np.float32)), self._fans
+        ranges_m, numbers = np.empty(shape, np.float32), np.empty(shape, np.uint16)
+        heights = [Heights(np.zeros(0, np.float32), *np.zeros((3, 0), bool))]
+
+        def number(bounds: tuple[int, int]) -> None:
+            rows, own_m = slice(*bounds), offsets_m[bounds]()
+            ranges_m[rows] = np.abs(own_m)
+            numbers[rows] = fans.numbers(own_m, ranges_m[rows])
+
+        @np.errstate(all="ignore")
+        def solve(places: Array, solver: _Solver) -> Heights:
+            patch = loading.result()
+            rows, columns = (values.astype(np.float32) for values in locate(places, patch))
+            found = solver(patch, _Pixels(rows, columns, ranges_m.take(places)))
+            for kept, values in zip(swept, self._predicted(found), strict=True):
+                kept.ravel()[places] = values
+            return Heights(*(values[0].copy() for values in found.heights))
+
         with ThreadPoolExecutor(workers) as pool:
             try:
                 loading = pool.submit(Patch, self.dem, self.cover, self._window)
-                tasks = self._tasks(self._radial_numbers(ranges_m, pool), ranges_m)
-                solving = [pool.submit(self._solve, loading.result(), planes, *t) for t in tasks]
+                list(pool.map(number, offsets_m))
+                solving = [pool.submit(solve, *t) for t in self._tasks(numbers.ravel(), ranges_m)]
                 for done, future in enumerate(solving, start=1):
                     heights.append(future.result())
                     report(done / len(solving))
             except BaseException:
                 pool.shutdown(cancel_futures=True)
                 raise
-        return Swept(planes[0], planes[1], Heights(*map(np.hstack, zip(*heights, strict=True))))
+        return swept, Heights(*map(np.hstack, zip(*heights, strict=True)))
+
+    def _predicted(self, found: _Found) -> Swept:
+        losses, lost = found.heard.losses, np.where(found.is_lost, np.float32("nan"), np.float32(0))
+        loss_db = losses.predicted_db(FITTED, self.radio.frequency_hz) + lost
+        departures_deg = np.degrees(np.arctan(found.heard.departures))
+        return Swept(
+            losses.free_space_db + loss_db, loss_db, losses.spread_db + lost, departures_deg
+        )
 
     @property
     def _spans(self) -> int:
         return max(ceil(self.radius_m / SPAN_M), LEAST_SPANS) + 1
 
     @cached_property
-    def _density(self) -> Density:
-        return choose_density(self._trial.roughness)
-
-    def _points(self, pixels: float) -> float:
-        """The screens and receivers that so many far pixels take."""
-        shared = self._density.fans * self.radials * self._spans
-        return shared + (self._density.own_screens + 1) * pixels
-
-    @property
-    def _span_step_m(self) -> float:
-        """From each fan's span to the next one's."""
-        return SPAN_M**2 / (self._density.fans * max(_TYPICAL_RANGE * self.radius_m, _NEAR_M))
+    def _fans(self) -> Fans:
+        pixel_m = self.grid.whole.pixel_m(self.site)
+        pixel_m = min(pixel_m, sqrt(pixel_m * self._pixel_m))
+        return Fans(self.radius_m, pixel_m, choose_density(self._trial.roughness))
 
     @cached_property
     def _window(self) -> Grid:
@@ -158,77 +201,45 @@ class Sweep:
         step_m = max(self._pixel_m / 2, FINEST_STEP_M)
         return 2 * max(round(span_m / step_m / 2), 1)
 
-    def _radial_numbers(self, ranges_m: Array, pool: Executor) -> Array:
-        """Each pixel's nearest; then a number for near pixels, and one for those outside."""
-        numbers, fans = np.empty(self.grid.shape, np.uint16), self._density.fans
-
-        def fill(rows: slice) -> None:
-            offsets_m = self.grid.offsets_m(self.site, rows)
-            own_m = np.abs(offsets_m)
-            stretches_m = own_m / np.maximum(np.rint(own_m / SPAN_M), 1) - SPAN_M
-            fan = np.rint(stretches_m / self._span_step_m + (fans - 1) / 2).clip(0, fans - 1)
-            turns = np.arctan2(offsets_m.imag, offsets_m.real) / (2 * pi) + 2
-            nearest = np.rint(turns * self.radials - fan / fans).astype(np.int32) % self.radials
-            own = nearest + self.radials * fan.astype(np.int32)
-            is_inside = own_m <= self.radius_m
-            own[own_m < _NEAR_M] = fans * self.radials
-            numbers[rows] = np.where(is_inside, own, fans * self.radials + 1)
-            ranges_m[rows] = np.where(is_inside, own_m, np.nan)
-
-        list(pool.map(fill, self.grid.strips()))
-        return numbers.ravel()
-
     def _tasks(self, numbers: Array, ranges_m: Array) -> Iterator[tuple[Array, _Solver]]:
-        """Pixels, by their places in the flattened grid, and what solves them."""
-        order = numbers.argsort(kind="stable")
-        radials, fans, per_span = self.radials, self._density.fans, self._per_span(SPAN_M)
-        firsts = numbers.searchsorted(np.arange(fans * radials + 2, dtype=np.uint16), sorter=order)
-        far = firsts[fans * radials]
-        samples = per_span * self._points(far) / fans
-        cuts = np.linspace(0, radials, min(ceil(samples / _CHUNK_SAMPLES), radials) + 1).astype(int)
-        for (start, stop), fan in product(pairwise(cuts.tolist()), range(fans)):
-            first, last = fan * radials + start, fan * radials + stop
-            if (places := order[firsts[first] : firsts[last]]).size:
-                span_m = SPAN_M + (fan - (fans - 1) / 2) * self._span_step_m
-                bearings_deg = (np.arange(start, stop) + fan / fans) * 360 / radials
-                rows = numbers[places].astype(np.intc) - first
-                yield (
-                    places,
-                    partial(self._far, span_m, self._density.own_screens, bearings_deg, rows),
-                )
-        near = order[far : firsts[fans * radials + 1]]
+        """Receivers, by their places in the flattened arrays, and what solves them."""
+        order, per_span = numbers.argsort(kind="stable"), self._per_span(SPAN_M)
+        own_screens = self._fans.density.own_screens
+
+        def between(first: int, stop: int) -> Array:
+            return order[
+                slice(*numbers.searchsorted(np.array([first, stop], np.uint16), sorter=order))
+            ]
+
+        for fan in self._fans:
+            places = between(fan.first, fan.first + fan.radials)
+            own = numbers[places]
+            firsts = np.flatnonzero(np.append(True, own[1:] != own[:-1]))[: own.size]
+            points = np.arange(firsts.size) * fan.spans + firsts * (own_screens + 1)
+            chunks = np.flatnonzero(np.diff(points * per_span // _CHUNK_SAMPLES, prepend=-1))
+            for start, stop in pairwise([*chunks, firsts.size]):
+                counts = np.diff(firsts[start : stop + 1], append=own.size)[: stop - start]
+                rows = np.arange(stop - start).repeat(counts)
+                bearings_deg = fan.bearings_deg(own[firsts[start:stop]].astype(int))
+                solver = partial(self._far, fan, own_screens, bearings_deg, rows)
+                yield places[firsts[start] :][: rows.size], solver
+        near = between(NEAR, OUTSIDE)
         near = near[ranges_m.take(near).argsort(kind="stable")]
         size = ceil(_CHUNK_SAMPLES / LEAST_SPANS / per_span)
         for start in range(0, near.size, size):
             yield near[start : start + size], self._near
 
-    @np.errstate(all="ignore")
-    def _solve(self, patch: Patch, planes: Array, places: Array, solver: _Solver) -> Heights:
-        basic_loss_db, departures_deg, all_ranges_m = planes
-        ranges_m = all_ranges_m.take(places)
-        on_grid = np.divmod(places, self.grid.shape[1])
-        at = self.grid.lattice.onto(patch.lattice, *on_grid, patch.shape[1] / 2)
-        rows, columns = (values.astype(np.float32) for values in at)
-        heard, is_lost, heights = solver(patch, _Pixels(rows, columns, ranges_m))
-        loss_db = heard.losses.predicted_db(FITTED, self.radio.frequency_hz)
-        # No receiver is nearer to the antenna than a wavelength or so.
-        wavenumber = WAVENUMBER_PER_HZ * self.radio.frequency_hz
-        loss_db += DB_PER_NEPER * np.log(np.maximum(2 * wavenumber * ranges_m, 4 * pi))
-        basic_loss_db.ravel()[places] = np.where(is_lost, np.nan, loss_db)
-        departures_deg.ravel()[places] = np.degrees(np.arctan(heard.departures))
-        return Heights(*(values[0].copy() for values in heights))
-
     def _far(
         self,
-        span_m: float,
+        fan: Fan,
         own_screens: int,
         bearings_deg: Array,
         rows: Array,
         patch: Patch,
         pixels: _Pixels,
     ) -> _Found:
-        per_span = self._per_span(SPAN_M)
-        distances_m = _samples_m(self._spans, span_m, per_span)
+        span_m, per_span = fan.span_m, self._per_span(SPAN_M)
+        distances_m = _samples_m(fan.spans, span_m, per_span)
         radials_at = self._radials_at(patch, bearings_deg, distances_m)
         radials, radial_heights, void_radials = _ground(patch, radials_at, distances_m)
 
@@ -287,7 +298,9 @@ class Sweep:
         at = self._radials_at(patch, bearings_deg, at_m)
         rows, far = np.indices((_TRIAL_RADIALS, at_m.size))[..., LEAST_SPANS:].reshape(2, -1)
         pixels = _Pixels(at[0][far, rows], at[1][far, rows], at_m[far])
-        work = self._far(SPAN_M, 1, bearings_deg, rows, patch, pixels).heard.work
+        work = self._far(
+            Fan(0, _TRIAL_RADIALS, 0, SPAN_M, self._spans), 1, bearings_deg, rows, patch, pixels
+        ).heard.work
         bends_m = np.diff(patch.heights(*at).values_m, 2, axis=0)
         bends_m = bends_m[np.isfinite(bends_m) & (bends_m != 0)]  # the sea says nothing of the land
         roughness = np.sqrt(np.sum(bends_m**2) / max(bends_m.size, 1)) / self.radio.unit_m(SPAN_M)

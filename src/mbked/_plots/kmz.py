@@ -30,7 +30,7 @@ def kmz_bytes(layers: Layers) -> bytes:
     about = "<br>".join(escape(f"{key}: {value}") for key, value in layers.settings.items())
     document, pictures = _add(root, "Document", name=layers.title, description=about), {}
     south, west, north, east = canvas.bounds
-    for number, (band, values) in enumerate(layers.bands.items()):
+    for number, (band, values) in enumerate(layers.pictured.items()):
         scale, is_shown = colour_scale(band, values), int(number == 0)
         pictures[f"{band.key}.png"] = png_bytes(painted(canvas.values(band), scale))
         overlay = _add(document, "GroundOverlay", name=band.title, visibility=is_shown)

@@ -18,6 +18,7 @@ class Band:
 
 
 BASIC_LOSS = Band("basic_loss_db", "Basic transmission loss", "dB")
+SPREAD = Band("spread_db", "Spread", "dB")
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,8 @@ class Layers:
     settings: dict[str, str]
     title: str
     dem: Dem = field(repr=False)
+
+    @property
+    def pictured(self) -> dict[Band, Array]:
+        """The spread is for the GeoTIFF alone."""
+        return {band: values for band, values in self.bands.items() if band != SPREAD}

@@ -27,7 +27,7 @@ def page_bytes(layers: Layers) -> bytes:
         "bounds": [[south, west], [north, east]],
         "relief": _picture_url(canvas.relief()),
         "noValue": _NO_VALUE,
-        "layers": [_layer(canvas, band) for band in layers.bands],
+        "layers": [_layer(canvas, band) for band in layers.pictured],
         "sites": [
             {"name": name, "at": [lat, float(wrapped(np.array(lon), (west + east) / 2))]}
             for name, (lat, lon) in layers.sites

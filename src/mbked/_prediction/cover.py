@@ -1,17 +1,21 @@
 """What stands on the ground, from classes and any known heights."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mbked._core.geometry import Array
+from mbked._core.geometry import Array, sampled
 from mbked._core.inputs import finite_numbers, require
 from mbked._prediction.fitted import Fitted
 
 CLASSES = ("open", "forest", "water", "urban")
 OPEN, FOREST, WATER, URBAN = range(len(CLASSES))
-_URBAN_M = 15.0  # ITU-R P.1812's; not validated here
+WATER_NOTE = "the loss over water is not validated against measurements"
+OPEN_NOTE = "the ground was taken as open. In a town the loss is 20 to 30 dB more: add --cover"
+ROOFS_M = 15.0  # ITU-R P.1812's
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,20 @@ class Ground:
     elevations_m: Array
     solid_m: Array  # the elevation of the opaque cover's top
     trees_m: Array | None  # the same with any trees, if there are some
-    land: Array  # 1, or 0 over water
-    is_all_land: bool
+    # These three are shares, and each may be a single value.
+    land: Array
+    bare: Array  # open ground, with nothing but low cover
+    town: Array
     low_cover_m: float  # on all land, and still to be added to both surfaces
+
+    def picked(self, pick: Callable[[Array], Array]) -> "Ground":
+        """The same choice of points from all that varies, but for the distances."""
+        varying = {k: v for k, v in vars(self).items() if np.ndim(v) and k != "distances_m"}
+        picked: dict[str, Any] = {name: pick(values) for name, values in varying.items()}
+        return replace(self, **picked)
+
+    def at(self, distances_m: Array) -> "Ground":
+        return self.picked(lambda values: sampled(values, self.distances_m, distances_m))
 
     @property
     def surfaces_m(self) -> list[Array]:
@@ -32,7 +47,7 @@ class Ground:
 
 
 def class_heights_m(classes: Array, fitted: Fitted) -> Array:
-    return np.asarray(np.array([0, fitted.tree_height_m, 0, _URBAN_M], np.float32)[classes])
+    return np.asarray(np.array([0, fitted.tree_height_m, 0, ROOFS_M], np.float32)[classes])
 
 
 def covered(
@@ -46,10 +61,14 @@ def covered(
     solid_rises_m = rises_m * ~is_forest
     solid_m = elevations_m + solid_rises_m if solid_rises_m.any() else elevations_m
     trees_m = elevations_m + rises_m if is_forest.any() else None
-    land = np.broadcast_to(np.asarray(is_land, np.float32), elevations_m.shape)
-    return Ground(
-        distances_m, elevations_m, solid_m, trees_m, land, bool(is_land.all()), fitted.low_cover_m
-    )
+    is_bare = (classes == OPEN) & (rises_m == 0)
+    land, bare, town = map(_shares, (is_land, is_bare, classes == URBAN))
+    return Ground(distances_m, elevations_m, solid_m, trees_m, land, bare, town, fitted.low_cover_m)
+
+
+def _shares(flags: Array) -> Array:
+    is_even = flags.all() or not flags.any()
+    return np.asarray(flags.flat[0] if is_even else flags, np.float32)
 
 
 def check_classes(cover: ArrayLike, points: int) -> Array:

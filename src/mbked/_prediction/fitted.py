@@ -11,8 +11,8 @@ from mbked._core.geometry import Array
 
 _KNEE_WIDTH_DB = 5.0
 MEASURED_HZ, MEASURED_M = (75e6, 9.2e9), (1e3, 120e3)
-# The cross-validated RMS errors over open ground and in forest. Other cover gets the larger.
-OPEN_SPREAD_DB, FOREST_SPREAD_DB = 5.8, 10.9
+# The cross-validated RMS errors over open ground, in forest and in towns. Water gets the largest.
+OPEN_SPREAD_DB, FOREST_SPREAD_DB, TOWN_SPREAD_DB = 5.8, 10.9, 8.8
 # So does steep ground, since the open campaigns are flat. These mean slopes lie between theirs
 # and the mountains'. They change the spread, and never the loss.
 STEEP_SLOPES = (0.03, 0.07)
@@ -22,11 +22,17 @@ STEEP_SLOPES = (0.03, 0.07)
 class Fitted:
     low_cover_m: float = 1.0  # of crops and scrub on open ground
     tree_height_m: float = 30.0
-    hedge_db: float = 5.1  # of scattered trees and houses, on a path that is not clear, at 1 GHz
+    hedge_db: float = 5.0  # of scattered trees and houses, on a path that is not clear, at 1 GHz
     forest_limit_db: float = 12.3  # the most that a forest adds, at 1 GHz
     foliage_exponent: float = 0.53  # of the frequency, in those two
-    shadow_knee_db: float = 30.7  # past this, scatter from the land around fills the shadow
-    shadow_slope: float = 0.55  # and the loss grows at this rate
+    shadow_knee_db: float = 30.9  # past this, scatter from the land around fills the shadow
+    shadow_slope: float = 0.545  # and the loss grows at this rate
+    street_db: float = 23.8  # that an antenna among buildings loses, a kilometre away or more
+    town_slope: float = 0.27  # and the share of the screens' loss that echoes do not fill
+
+    def town_db(self, screens_db: Array, distances_m: Array) -> Array:
+        nearness = np.sqrt(np.minimum(distances_m / MEASURED_M[0], 1))
+        return np.asarray(self.street_db * nearness + self.town_slope * screens_db)
 
     def hedges_db(self, frequency_hz: Array | float) -> Array:
         measured_hz = np.minimum(frequency_hz, MEASURED_HZ[1])
@@ -44,6 +50,13 @@ class Fitted:
 
 
 FITTED = Fitted()
+
+
+def spread_db(bare_shares: Array, mean_slopes: Array, town_shares: Array) -> Array:
+    gentle, steep = STEEP_SLOPES
+    shares = bare_shares * ((steep - mean_slopes) / (steep - gentle)).clip(0, 1)
+    squares = shares * OPEN_SPREAD_DB**2 + (1 - shares) * FOREST_SPREAD_DB**2
+    return np.asarray(np.sqrt(squares + town_shares * (TOWN_SPREAD_DB**2 - squares)))
 
 
 def soft_plus(values: Array) -> Array:

@@ -4,7 +4,6 @@ A far receiver shares the screens of the nearest radial, and has the last few on
 A near one is a link of its own. Here a Ground is [sample, line], and starts at an antenna.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,9 @@ import numpy as np
 from mbked._core.geometry import Array
 from mbked._prediction.backend import solver
 from mbked._prediction.cover import Ground
-from mbked._prediction.radials import Losses, Screens, Shadow, shadow_of
-from mbked._prediction.scatter import scatter_db
+from mbked._prediction.losses import Losses
+from mbked._prediction.paths import STREETS_M, Paths, describe, street_weights
+from mbked._prediction.radials import Screens, Shadow, shadow_of
 from mbked._prediction.screens import (
     LEAST_SPANS,
     NEAREST_SHARE,
@@ -66,10 +66,12 @@ def far_receivers(
     back = -solver().horizon_slopes(*bare).astype(np.float32) - ranges_m / radio.radius_m
     back = np.maximum(back, _slopes(tails, receivers_m, radio).max(0))
 
-    at = np.rint(distances).astype(int)
-    land_shares = _land_shares(radials, per_span)[at - 1, rows]
-    rises_m = receivers_m - sources_m
-    return _heard(shadows, land_shares, outward, back, rises_m, ranges_m, radio)
+    streets = _streets(radials), _streets(tails)
+    ends = np.rint(distances).astype(int), rows
+    on_screens = radials.picked(lambda values: values[::per_span])
+    streets = streets[0][rows] if streets[0].ndim else streets[0], streets[1]
+    paths = describe(on_screens, ends, ranges_m, tails.elevations_m[0], streets, radio)
+    return _heard(shadows, paths, outward, back, radio)
 
 
 def near_receivers(lines: Ground, radio: Radio) -> Heard:
@@ -78,37 +80,43 @@ def near_receivers(lines: Ground, radio: Radio) -> Heard:
     ranges_m, spans_m = lines.distances_m[-1], lines.distances_m[per_span]
     source_m = lines.elevations_m[0] + radio.tx_height_m
     receivers_m = lines.elevations_m[-1] + radio.rx_height_m
-    backward = replace(lines, elevations_m=lines.elevations_m[::-1])
+    backward = lines.picked(lambda values: values[::-1])
     rows, shadows = np.arange(ranges_m.size), []
     for surface in range(len(lines.surfaces_m)):
         tops_m = _tops_m(lines, surface, radio, source_m, spans_m, per_span)
         tops_m[-1] += _near_obstacle_m(backward.elevations_m, receivers_m, tops_m[-1], per_span)
         heights_m = np.vstack([tops_m, receivers_m]) - radio.drop_m(lines.distances_m[::per_span])
         heights = ((heights_m - source_m) / radio.unit_m(spans_m)).T
-        ends = np.full(rows.size, float(LEAST_SPANS))
-        shadows.append(shadow_of(Screens(heights, rows, ends, heights[:, -1:]), pruned=True))
+        distances = np.full(rows.size, float(LEAST_SPANS))
+        shadows.append(shadow_of(Screens(heights, rows, distances, heights[:, -1:]), pruned=True))
     outward = _slopes(lines, source_m, radio)[:-1].max(0)
     back = _slopes(backward, receivers_m, radio)[:-1].max(0)
-    land_shares = _land_shares(lines, per_span)[-1]
-    return _heard(shadows, land_shares, outward, back, receivers_m - source_m, ranges_m, radio)
+    on_screens, ends = (
+        lines.picked(lambda values: values[::per_span]),
+        (0 * rows + LEAST_SPANS, rows),
+    )
+    streets = _streets(lines), _streets(backward)
+    paths = describe(on_screens, ends, ranges_m, lines.elevations_m[-1], streets, radio)
+    return _heard(shadows, paths, outward, back, radio)
 
 
-def _heard(
-    shadows: list[Shadow],
-    land_shares: Array,
-    outward: Array,
-    back: Array,
-    rises_m: Array,
-    ranges_m: Array,
-    radio: Radio,
-) -> Heard:
+def _heard(shadows: list[Shadow], paths: Paths, outward: Array, back: Array, radio: Radio) -> Heard:
     """`outward` and `back` are the slopes to the two antennas' horizons."""
+    ranges_m = paths.distances_m
     angles_rad = ranges_m / radio.radius_m + np.arctan(outward) + np.arctan(back)
-    solid, trees = shadows[0], shadows[-1]
-    scattered_db = scatter_db(angles_rad, radio.frequency_hz)
-    losses = Losses(solid.loss_db, trees.loss_db, solid.radii, land_shares, scattered_db, ranges_m)
-    direct = (rises_m - radio.drop_m(ranges_m)) / ranges_m
-    return Heard(losses, np.maximum(outward, direct), sum(each.work for each in shadows))
+    direct = (paths.rx_m - paths.tx_m - radio.drop_m(ranges_m)) / ranges_m
+    work = sum(each.work for each in shadows)
+    return Heard(Losses.of(shadows, paths, angles_rad, radio), np.maximum(outward, direct), work)
+
+
+def _streets(ground: Ground) -> Array:
+    """The town's share of each line, near its start."""
+    if not ground.town.ndim:
+        return ground.town
+    runs_m = ground.distances_m.reshape(len(ground.town), -1)
+    count = int((runs_m.min(1) < STREETS_M).sum())
+    weights = street_weights(runs_m[:count])
+    return np.asarray((weights * ground.town[:count]).sum(0) / weights.sum(0))
 
 
 def _tops_m(
@@ -132,7 +140,7 @@ def _tops_m(
         np.maximum(cells_m, at(offset) - offset * steps_m, out=cells_m)
         np.maximum(highest_m, at(offset), out=highest_m)
     tops_m = np.vstack([antenna_m, np.minimum(cells_m, highest_m)])
-    land = np.ones(1) if ground.is_all_land else ground.land[per_span::per_span][:count]
+    land = ground.land[per_span::per_span][:count] if ground.land.ndim else ground.land
     tops_m[1:] += low_rise_m(ground, land, radio, span_m).astype(np.float32)
     tops_m[1] += _near_obstacle_m(ground.elevations_m, antenna_m, tops_m[1], per_span)
     return tops_m
@@ -153,12 +161,3 @@ def _slopes(ground: Ground, antenna_m: Array, radio: Radio) -> Array:
     """From the antenna to each sample but the first."""
     runs_m = ground.distances_m.reshape(len(ground.elevations_m), -1)[1:]
     return np.asarray((ground.elevations_m[1:] - antenna_m - radio.drop_m(runs_m)) / runs_m)
-
-
-def _land_shares(ground: Ground, per_span: int) -> Array:
-    """Of the way to each screen."""
-    land = ground.land[::per_span]
-    if ground.is_all_land:
-        return land[1:]
-    spans = np.arange(1, len(land), dtype=np.float32)[:, None]
-    return np.asarray((land[1:] + land[:-1]).cumsum(0) / (2 * spans))

@@ -1,54 +1,23 @@
-"""From screens to the loss at each receiver, and from that to the prediction."""
+"""From screens to the loss at each receiver."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from mbked._core.clearance import CLEAR_RADII
 from mbked._core.geometry import Array
-from mbked._core.results import DB_PER_NEPER
 from mbked._prediction.backend import solver
-from mbked._prediction.fitted import MEASURED_M, Fitted, soft_plus
 from mbked.generated.radial import LIMITS_RAD, MAX_HEIGHT
 
 FREE_RADII = 1.2  # past this clearance, the lobes of ground reflection are averaged away
-DEEPEST_DB = 115.0  # of the screens' loss
-_FLOOR_WIDTH_DB = 8.0
+_DEEP_DB = 80.0  # past this the screens' loss, which no real shadow has, counts by its logarithm
 _DETOUR_RAD = np.pi  # by way of a top that lies one first Fresnel radius off the ray
 
 
-@dataclass(frozen=True)
-class Losses:
-    """For each receiver: the physics, before the fitted terms. In dB over free space."""
-
-    solid_db: Array
-    trees_db: Array  # with the trees as opaque screens
-    radii: Array  # the least clearance over the solid screens, or 0 if they block the path
-    land_shares: Array
-    scatter_db: Array
-    distances_m: Array
-
-    def predicted_db(self, fitted: Fitted, frequency_hz: Array | float) -> Array:
-        # Open water has no hedges, and no hills to scatter from.
-        hedges_db = fitted.hedges_db(frequency_hz).astype(self.radii.dtype)
-        hedges_db = hedges_db * _fade(self.radii, 0) * self.land_shares
-        ground_db = self.solid_db + hedges_db * np.minimum(self.distances_m / MEASURED_M[0], 1)
-        if self.trees_db is not self.solid_db:
-            ground_db += fitted.forest_db(self.trees_db - self.solid_db, frequency_hz)
-        ground_db -= fitted.filled_db(ground_db) * self.land_shares
-        return _in_parallel_db(ground_db, self.scatter_db, DB_PER_NEPER / 2)
-
-
-def _fade(radii: Array, start: float) -> Array:
+def fade(radii: Array, start: float) -> Array:
     """Smoothly from 1, at a clearance of `start`, to 0."""
     share = np.clip((FREE_RADII - radii) / (FREE_RADII - start), 0, 1)
     return np.asarray(share**2 * (3 - 2 * share))
-
-
-def _in_parallel_db(first_db: Array, second_db: Array | float, width_db: float) -> Array:
-    """A smooth minimum, which adds powers at a width of 10 / ln 10."""
-    return np.asarray(second_db - width_db * soft_plus((second_db - first_db) / width_db))
 
 
 class Screens(NamedTuple):
@@ -65,6 +34,9 @@ class Shadow(NamedTuple):
     radii: Array
     is_rough: bool  # whether it had to be pruned further than was asked
     work: float
+
+    def picked(self, which: Array) -> "Shadow":
+        return self._replace(loss_db=self.loss_db[which], radii=self.radii[which])
 
 
 def shadow_of(screens: Screens, pruned: bool) -> Shadow:
@@ -83,6 +55,8 @@ def shadow_of(screens: Screens, pruned: bool) -> Shadow:
         )
     kind = np.float32 if pruned else float
     radii = np.sqrt(found.detours_rad.astype(kind) / _DETOUR_RAD)
-    floored_db = _in_parallel_db(found.loss_db.astype(kind), DEEPEST_DB, _FLOOR_WIDTH_DB)
+    loss_db = found.loss_db.astype(kind)
+    deep = np.flatnonzero(loss_db > _DEEP_DB)
+    loss_db[deep] = _DEEP_DB * (1 + np.log(loss_db[deep] / _DEEP_DB))
     is_rough = not pruned and bool(found.limits_rad.min() < LIMITS_RAD[0])
-    return Shadow(floored_db * _fade(radii, CLEAR_RADII), radii, is_rough, found.work.sum())
+    return Shadow(loss_db * fade(radii, CLEAR_RADII), radii, is_rough, found.work.sum())

@@ -1,6 +1,6 @@
 """Median troposcatter, by equations 44 and 45 of ITU-R P.1812-6."""
 
-from math import log10
+from math import log, log10
 
 import numpy as np
 
@@ -10,6 +10,10 @@ from mbked._prediction.backend import solver
 from mbked._prediction.screens import Radio
 
 REFRACTIVITY = 325.0  # N0 at sea level, typical of temperate land
+_DB_PER_RAD = 573
+_TANGENT_RAD = 35 / log(10) / _DB_PER_RAD  # where 35 log10(angle) has that slope
+# At less, the line is too flat to offset the antennas' loss, and the sum would fall with distance.
+_LEAST_ANGLE_RAD = 40 / log(10) / _DB_PER_RAD
 _LOWEST_HZ = 30e6  # the Recommendation's; below it the formula would beat free space
 
 
@@ -18,7 +22,26 @@ def scatter_db(angles_rad: Array | float, frequency_hz: float, n0: float = REFRA
     ghz = max(frequency_hz, _LOWEST_HZ) / 1e9
     at_one_km_db = 190.1 + 25 * log10(ghz) - 2.5 * log10(ghz / 2) ** 2 - 0.15 * n0
     free_space_db = 20 * log10(2 * WAVENUMBER_PER_HZ * ghz * 1e9 * 1000)
-    return np.asarray(at_one_km_db - free_space_db + 573 * np.maximum(angles_rad, 0))
+    return np.asarray(at_one_km_db - free_space_db + _DB_PER_RAD * np.maximum(angles_rad, 0))
+
+
+def eased_rad(angles_rad: Array, bends_rad: Array) -> Array:
+    """Where hills open the angle past the earth's own bend, the loss grows as its logarithm.
+
+    That is the law of ITU-R P.617. The straight line of P.1812 is a fit to small angles.
+    """
+    straight_rad = np.maximum(bends_rad, _TANGENT_RAD)
+    beyond_rad = _TANGENT_RAD * np.log(np.maximum(angles_rad / straight_rad, 1))
+    return np.asarray(np.minimum(angles_rad, straight_rad) + beyond_rad)
+
+
+def frequency_gain_db(angles_rad: Array, tx_m: Array, rx_m: Array, frequency_hz: float) -> Array:
+    """What low antennas lose to the ground's reflection, after NBS Technical Note 101."""
+    phases = 2 * WAVENUMBER_PER_HZ * frequency_hz * np.maximum(angles_rad, _LEAST_ANGLE_RAD)
+    first, second = (np.minimum((phases * height_m) ** -2, 1e8) for height_m in (tx_m, rx_m))
+    return np.asarray(
+        5 * np.log10((1 + first * (24 + 25 * first)) * (1 + second * (24 + 25 * second)))
+    )
 
 
 def link_angle_rad(link: Link) -> float:
@@ -55,7 +78,7 @@ def along_angles_rad(elevations_m: Array, span_m: float, radio: Radio) -> Array:
 
 def link_departures_deg(link: Link) -> Array:
     """From the transmitter toward each receiver, or toward the horizon that hides it."""
-    radio = Radio(link.frequency_hz, link.tx_height_m, link.rx_height_m, link.radius_m)
+    radio = Radio.of(link)
     runs_m = np.maximum(link.distances_m, 1e-6)  # a wall may stand at the mast
     rises_m = link.elevations_m - link.elevations_m[0] + radio.rx_height_m - radio.tx_height_m
     direct = (rises_m - radio.drop_m(runs_m)) / runs_m

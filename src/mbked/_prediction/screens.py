@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mbked._core.geometry import WAVENUMBER_PER_HZ, Array, sampled
+from mbked._core.inputs import one_of
+from mbked._core.link import Link
 from mbked._prediction.cover import Ground
 
 SPAN_M = 100.0  # 200 m scores the same, but misses more of what lies between two pixels
 LEAST_SPANS = 9
+POLARISATIONS = ("vertical", "horizontal")
 NEAREST_SHARE = 0.04  # of a span: an obstacle nearer to an antenna counts as this far
 # At grazing, a row of screens acts as a mirror this far below their tops, in sqrt(span / k).
 _MIRROR_DEPTH = 1.4603545088 / (4 * np.pi) ** 0.5  # the first is -zeta(1/2)
@@ -20,6 +23,19 @@ class Radio:
     tx_height_m: float
     rx_height_m: float
     radius_m: float  # the earth's effective one
+    polarisation: str = "vertical"
+
+    def __post_init__(self) -> None:
+        one_of("polarisation", self.polarisation, POLARISATIONS)
+
+    @classmethod
+    def of(cls, link: Link, polarisation: str = "vertical") -> "Radio":
+        masts_m = link.tx_height_m, link.rx_height_m
+        return cls(link.frequency_hz, *masts_m, link.radius_m, polarisation)
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.polarisation == "vertical"
 
     def unit_m(self, span_m: Array | float) -> Array:
         """The radial solver's unit of height."""
@@ -55,7 +71,7 @@ def link_screens_m(
     link, point = np.nonzero(np.arange(counts.max() + 1) <= counts[:, None])
     span_m = spans_m[link]
     at_m = point * span_m
-    land = sampled(ground.land, distances_m, at_m)
+    land = ground.at(at_m).land
     tops_m, receivers_m = np.zeros((2, counts.size, counts.max() + 1))
     tops_m[link, point] = _cell_tops_m(surface_m, distances_m, point, span_m)
     tops_m[link, point] += low_rise_m(ground, land, radio, span_m)

@@ -1,22 +1,24 @@
-"""Delta-Bullington, from ITU-R P.526. Its formulas take kilometres and gigahertz."""
+"""Delta-Bullington and the smooth earth, from ITU-R P.526, whose formulas take km and GHz."""
 
 from dataclasses import replace
-from math import acos, cos, exp, log10, pi, sqrt
+from math import exp
 
 import numpy as np
 
-from mbked._core.geometry import SPEED_OF_LIGHT_M_S, above_direct_line_m
+from mbked._core.geometry import SPEED_OF_LIGHT_M_S, Array, above_direct_line_m
 from mbked._core.link import Link
 from mbked._shortcuts.edges import bullington
 
-_LAND_PERMITTIVITY, _LAND_CONDUCTIVITY_S_M = 22, 0.003
+_LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # permittivity, and conductivity in S/m
 _FLAT_RADIUS_KM = 1e10  # the formulas need a finite radius
 
 
 def delta_bullington(link: Link) -> float:
     tx_m, rx_m = _heights_over_smooth_earth_m(link)
     smooth = replace(link, elevations_m=0 * link.elevations_m, tx_height_m=tx_m, rx_height_m=rx_m)
-    return _bullington_db(link) + max(_spherical_earth_db(smooth) - _bullington_db(smooth), 0)
+    path = np.array([link.length_m]), np.array([tx_m]), np.array([rx_m])
+    earth_db = smooth_earth_db(*path, link.frequency_hz, link.radius_m, np.ones(1), False)
+    return _bullington_db(link) + max(float(earth_db[0]) - _bullington_db(smooth), 0)
 
 
 def _bullington_db(link: Link) -> float:
@@ -44,38 +46,69 @@ def _heights_over_smooth_earth_m(link: Link) -> tuple[float, float]:
     return float(tx_m), float(rx_m)
 
 
-def _spherical_earth_db(link: Link) -> float:
-    d_km, radius_km = link.length_m / 1000, min(link.radius_m / 1000, _FLAT_RADIUS_KM)
-    h1_m, h2_m = link.tx_height_m, link.rx_height_m
-    grazing_radius_km = 500 * (d_km / (sqrt(h1_m) + sqrt(h2_m))) ** 2
-    if radius_km <= grazing_radius_km:
-        return _first_term_db(link, radius_km)
+def smooth_earth_db(
+    distances_m: Array,
+    tx_m: Array,
+    rx_m: Array,
+    frequency_hz: float,
+    radius_m: float,
+    land_shares: Array,
+    is_vertical: bool,
+) -> Array:
+    """Over free space, for antennas at these heights above a smooth earth of land and sea."""
+    radius_km, wavelength_m = (
+        min(radius_m / 1000, _FLAT_RADIUS_KM),
+        SPEED_OF_LIGHT_M_S / frequency_hz,
+    )
+    losses_db = np.zeros(distances_m.shape, distances_m.dtype)
+    # Most paths over hills clear it by far, and are spared the rest.
+    is_near_horizon = distances_m * distances_m > 500 * radius_km * np.minimum(tx_m, rx_m)
+    which = np.flatnonzero(is_near_horizon | (distances_m * wavelength_m > 7 * tx_m * rx_m))
+    d_km, h1_m, h2_m, land = distances_m[which] / 1000, tx_m[which], rx_m[which], land_shares[which]
 
     # Within the horizon, the loss at grazing is scaled by the clearance at the reflection point.
+    grazing_radius_km = 500 * (d_km / (np.sqrt(h1_m) + np.sqrt(h2_m))) ** 2
     c, m = (h1_m - h2_m) / (h1_m + h2_m), 250 * d_km**2 / (radius_km * (h1_m + h2_m))
-    b = 2 * sqrt((m + 1) / (3 * m)) * cos(pi / 3 + acos(1.5 * c * sqrt(3 * m / (m + 1) ** 3)) / 3)
+    root = np.sqrt(3 * m / (m + 1))
+    b = 2 * np.sin(np.arcsin((1.5 * c * root / (m + 1)).clip(-1, 1)) / 3) / root
     d1_km, d2_km = d_km * (1 + b) / 2, d_km * (1 - b) / 2
-    over_m = (h1_m - 500 * d1_km**2 / radius_km, h2_m - 500 * d2_km**2 / radius_km)
+    over_m = h1_m - 500 * d1_km**2 / radius_km, h2_m - 500 * d2_km**2 / radius_km
     clearance_m = (over_m[0] * d2_km + over_m[1] * d1_km) / d_km
-    needed_m = 17.456 * sqrt(max(d1_km * d2_km, 0) * SPEED_OF_LIGHT_M_S / link.frequency_hz / d_km)
-    if clearance_m >= needed_m:
-        return 0.0
-    return (1 - clearance_m / needed_m) * max(_first_term_db(link, grazing_radius_km), 0)
+    needed_m = 17.456 * np.sqrt(np.maximum(d1_km * d2_km, 1e-20) * wavelength_m / d_km)
+    shares = np.where(radius_km <= grazing_radius_km, 1, (1 - clearance_m / needed_m).clip(0, 1))
+
+    path = d_km, h1_m, h2_m, np.minimum(grazing_radius_km, radius_km), frequency_hz / 1e9
+    first_db = land * _first_term_db(*path, _LAND, is_vertical)
+    if (land < 1).any():
+        first_db += (1 - land) * _first_term_db(*path, _SEA, is_vertical)
+    losses_db[which] = shares * np.maximum(first_db, 0)
+    return losses_db
 
 
-def _first_term_db(link: Link, radius_km: float) -> float:
-    f_ghz = link.frequency_hz / 1e9
-    ground = (_LAND_PERMITTIVITY - 1) ** 2 + (18 * _LAND_CONDUCTIVITY_S_M / f_ghz) ** 2
-    k = 0.036 * (radius_km * f_ghz) ** (-1 / 3) * ground**-0.25
-    beta = (1 + 1.6 * k**2 + 0.67 * k**4) / (1 + 4.5 * k**2 + 1.53 * k**4)
+def _first_term_db(
+    d_km: Array,
+    h1_m: Array,
+    h2_m: Array,
+    radius_km: Array,
+    f_ghz: float,
+    ground: tuple[float, float],
+    is_vertical: bool,
+) -> Array:
+    permittivity, lossiness = ground[0], 18 * ground[1] / f_ghz
+    root = np.cbrt(radius_km * f_ghz)
+    k = 0.036 * ((permittivity - 1) ** 2 + lossiness**2) ** -0.25 / root
+    if is_vertical:
+        k *= (permittivity**2 + lossiness**2) ** 0.5
+    k2 = k * k
+    beta = (1 + k2 * (1.6 + 0.67 * k2)) / (1 + k2 * (4.5 + 1.53 * k2))
 
-    x = 21.88 * beta * (f_ghz / radius_km**2) ** (1 / 3) * link.length_m / 1000
-    gain_db = 11 + 10 * log10(x) - 17.6 * x if x >= 1.6 else -20 * log10(x) - 5.6488 * x**1.425
-    for height_m in (link.tx_height_m, link.rx_height_m):
-        b = 0.9575 * beta**2 * (f_ghz**2 / radius_km) ** (1 / 3) * height_m
-        if b > 2:
-            height_gain_db = 17.6 * sqrt(b - 1.1) - 5 * log10(b - 1.1) - 8
-        else:
-            height_gain_db = 20 * log10(b + 0.1 * b**3)
-        gain_db += max(height_gain_db, 2 + 20 * log10(k))
-    return float(-gain_db)
+    x = 21.88 * beta * f_ghz / root**2 * d_km
+    x_db = 10 * np.log10(x)
+    gain_db = np.where(x >= 1.6, 11 + x_db - 17.6 * x, -2 * x_db - 5.6488 * x**1.425)
+    least_db = 2 + 20 * np.log10(k)
+    for height_m in (h1_m, h2_m):
+        b = 0.9575 * beta**2 * f_ghz / root * height_m
+        high = np.maximum(b, 2) - 1.1
+        high_db = 17.6 * np.sqrt(high) - 5 * np.log10(high) - 8
+        gain_db += np.maximum(np.where(b > 2, high_db, 20 * np.log10(b + 0.1 * b**3)), least_db)
+    return np.asarray(-gain_db)

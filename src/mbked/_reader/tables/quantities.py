@@ -63,6 +63,14 @@ def parse_angle_deg(flag: str, text: str) -> float:
         raise ValueError(f"{flag} {text!r} is not in degrees") from None
 
 
+def parse_share(flag: str, text: str) -> float:
+    """As in 90%, 90 or 0.9."""
+    if not (match := re.fullmatch(r"\s*(\d*\.?\d+)\s*(%?)\s*", text)):
+        raise ValueError(f"{flag} must be like 90%, not {text!r}")
+    value = float(match[1])
+    return value / 100 if match[2] or value > 1 else value
+
+
 def parse_sensitivity_dbm(flag: str, text: str) -> float:
     """A power, or a voltage across 50 ohms."""
     text = re.sub("[\u00b5\u03bc]", "u", text)

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from mbked._core.inputs import MAX_PROFILE_POINTS
 from mbked._reader.tables.archive import MAX_BYTES, archive_sheets
 from mbked._reader.tables.encoding import decode
 from mbked._reader.tables.points import points_sheet, qth_point
@@ -10,6 +11,7 @@ from mbked._reader.tables.services import json_sheets
 from mbked._reader.tables.text import Sheet, text_sheet
 from mbked._reader.tables.tracks import xml_sheets
 
+_ROW_BYTES, _TITLE_LINES = 200, 100
 _RASTER = "an elevation raster, not a profile"
 _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
@@ -37,12 +39,16 @@ _SUFFIXES = {
 }
 
 
-def read_sheets(path: Path, of_places: bool = False, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(
+    path: Path, of_places: bool = False, encoding: str | None = None, max_rows: int = 0
+) -> list[Sheet]:
     """One for each worksheet, track or line; text has one.
 
     `of_places` reads a file's points in place of its lines, and keeps every name as it is written.
     """
-    content = _read_bytes(path)
+    content = _read_bytes(path, max(MAX_BYTES, _ROW_BYTES * max_rows))
+    if max_rows and max(content.count(b"\n"), content.count(b"\r")) > max_rows + _TITLE_LINES:
+        raise ValueError(f"it has over {max_rows:,} rows, which is the limit")
     if content.startswith(b"PK\x03\x04"):
         return archive_sheets(content, of_places)
     known = (name for mark, name in _SIGNATURES.items() if re.match(mark, content, re.DOTALL))
@@ -56,13 +62,13 @@ def read_sheets(path: Path, of_places: bool = False, encoding: str | None = None
         return xml_sheets(text, of_places)
     if re.match(r'\{\s*["}]|\[\s*[\[{]', start):
         return json_sheets(text, of_places)
-    return [text_sheet(text, of_places)]
+    return [text_sheet(text, of_places, max_rows or MAX_PROFILE_POINTS)]
 
 
-def _read_bytes(path: Path) -> bytes:
-    if path.stat().st_size <= MAX_BYTES:
+def _read_bytes(path: Path, limit: int) -> bytes:
+    if path.stat().st_size <= limit:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)  # a pipe has no size
-        if len(content) <= MAX_BYTES:
+            content = file.read(limit + 1)  # a pipe has no size
+        if len(content) <= limit:
             return content
-    raise ValueError(f"the file is larger than {MAX_BYTES // 10**6} MB, which is the limit")
+    raise ValueError(f"the file is larger than {limit // 10**6} MB, which is the limit")

@@ -65,8 +65,7 @@ def plain(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
 
 
-def text_sheet(text: str, keeps_names: bool = False) -> Sheet:
-    limit = MAX_PROFILE_POINTS
+def text_sheet(text: str, keeps_names: bool, limit: int) -> Sheet:
     numbered = enumerate(io.StringIO(text, newline=None), start=1)
     lines = list(islice(((n, line) for n, line in numbered if line.strip(' \t\n,;"')), 2 * limit))
     # A quick count, so that a refusal need not wait for the parse. SG3 has other rows of numbers.

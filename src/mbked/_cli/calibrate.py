@@ -1,0 +1,112 @@
+"""mbked calibrate."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mbked._cli import budget as flags
+from mbked._cli import options, terrain_model
+from mbked._cli.output import check_destinations, print_json, print_table, progress_bar, say
+from mbked._core.files import check_outputs
+from mbked._core.pace import Pace
+from mbked._planning.calibrate import Request, fit_survey
+from mbked._planning.site_map import input_files
+from mbked._plots.saving import save_figure
+from mbked._prediction.calibration import Calibration
+from mbked._reader.tables.quantities import parse_sensitivity_dbm
+from mbked._reader.tables.renaming import Reading, parse_renaming
+
+_SUMMARY = ("points", "before_db", "after_db", "offset_db", "loss_slope", "distance_slope_db")
+
+
+def calibrate(
+    context: typer.Context,
+    survey: Annotated[Path, typer.Argument(help="A table of positions and signals.")],
+    sites: flags.Sites,
+    rx_height: options.Mast,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The JSON file to write.")],
+    dem: terrain_model.Rasters = None,
+    frequency: Annotated[str | None, typer.Option(help="With its unit, as in 868MHz.")] = None,
+    tx_height: options.Mast = None,
+    cover: terrain_model.Land = None,
+    survey_columns: Annotated[
+        str | None, typer.Option(help="What columns hold, as in 'Pegel=signal dBm'.")
+    ] = None,
+    noise_floor: Annotated[
+        str | None, typer.Option(help="For a survey with only an SNR, as in -114dBm.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw the errors: .png, .svg or .pdf.")] = None,
+    as_json: options.Json = False,
+    k_factor: options.KFactor = "4/3",
+    polarisation: flags.Polarisation = "vertical",
+    power: flags.Power = None,
+    erp: flags.Radiated = None,
+    eirp: flags.Radiated = None,
+    tx_gain: flags.Gain = None,
+    rx_gain: flags.Gain = None,
+    losses: flags.Losses = None,
+    antenna: flags.PatternFile = None,
+    azimuth: flags.Azimuth = None,
+    tilt: flags.Tilt = None,
+    beamwidth: flags.Beamwidth = None,
+    site_columns: flags.SiteColumns = None,
+    encoding: flags.Encoding = None,
+    dem_crs: terrain_model.Crs = None,
+    dem_scale: terrain_model.Scale = None,
+    cover_codes: terrain_model.CoverCodes = None,
+    fill_voids: options.FillVoids = False,
+    height_unit: terrain_model.HeightUnit = None,
+    missing: terrain_model.Missing = "refuse",
+    sea_level: terrain_model.SeaLevel = False,
+) -> None:
+    """Tune the prediction to your own measurements, for --calibration."""
+    request = Request(
+        survey,
+        sites or Path(),
+        *flags.parse_budget(context),
+        flags.receiving(context),
+        flags.site_reading(context),
+        Reading(parse_renaming("--survey-columns", survey_columns), encoding),
+        None if noise_floor is None else parse_sensitivity_dbm("--noise-floor", noise_floor),
+    )
+    model, land = terrain_model.open_model(context), terrain_model.open_land(context)
+    check_outputs([output, plot], survey, sites, antenna, *input_files(model, land))
+    check_destinations(survey, plot, None, as_json)
+    with progress_bar("Calibrating") as bar:
+        outcome = fit_survey(model, land, request, Pace(bar, say, describe=bar.describe))
+    found = outcome.calibration
+    for note in (*found.notes, *model.notes, *land.notes):
+        say(f"note: {note}")
+    found.save(output)
+    if plot:
+        from mbked._plots.survey import survey_figure
+
+        predicted_db = {"Before": outcome.before_db, "After, cross-validated": outcome.after_db}
+        masts = [site.position for site in outcome.sites]
+        save_figure(
+            survey_figure(outcome.positions, outcome.measured_db, predicted_db, masts), plot
+        )
+    if as_json:
+        summary = {name: getattr(found, name) for name in _SUMMARY}
+        print_json(summary | {"helps": found.spread_db is not None, "output": str(output)}, {})
+    else:
+        print_table(
+            (f"{found.points:,} places", f"{len(outcome.sites)} site(s)"), _rows(found, output)
+        )
+
+
+def _rows(found: Calibration, output: Path) -> list[tuple[str, str]]:
+    rows = [
+        ("RMS error before", f"{found.before_db:.1f} dB"),
+        ("After, cross-validated by squares of 1 km", f"{found.after_db:.1f} dB"),
+    ]
+    if found.spread_db is None:
+        return [*rows, ("It does not help, and changes nothing", str(output))]
+    return [
+        *rows,
+        ("Loss added", f"{found.offset_db:+.1f} dB"),
+        ("For each dB of predicted loss", f"{found.loss_slope:+.2f} dB"),
+        ("For ten times the distance", f"{found.distance_slope_db:+.1f} dB"),
+        ("Saved", str(output)),
+    ]

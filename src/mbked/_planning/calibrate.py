@@ -1,0 +1,298 @@
+"""mbked.calibrate: a correction to the prediction, from the user's own survey."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from mbked._core.geometry import Array
+from mbked._core.globe import DEGREE_M, wgs84, wrapped
+from mbked._core.pace import Pace, check_workers
+from mbked._ground.dem import Dem, Source, check_position, require_dem
+from mbked._ground.land_cover import Cover, open_cover
+from mbked._planning.budget import Receiver
+from mbked._planning.fitting import SQUARE_M, fit_errors, rms
+from mbked._planning.site_map import MAX_RADIUS_M, Receiving, input_files, solve_places
+from mbked._planning.sites import Site, noting_faults, resolve_sites
+from mbked._prediction.calibration import SAME_SITE_M, Calibration, decades_of, terms
+from mbked._reader.sites.settings import Settings
+from mbked._reader.sites.site_list import read_site_list
+from mbked._reader.surveys.survey import Survey, read_survey
+from mbked._reader.tables.renaming import Reading
+
+_PLACE_M = 20.0  # repeats within about a fix's error are pooled
+_NEAREST_M = 30.0  # nearer to the mast than this, a fix's error is most of the distance
+_LEAST_PLACES, _MOST_SITES = 10, 2000
+_OTHER_BAND = 1.2
+_FLOOR_DB, _PILED_SHARE = 3.0, 0.08
+_RANGE_SHARES = (0.01, 0.99)
+
+
+def calibrate(
+    dem: Dem,
+    survey: str | PathLike[str],
+    sites: str | PathLike[str],
+    rx_height_m: float,
+    cover: Source = "open",
+    *,
+    frequency_hz: float | None = None,
+    tx_height_m: float | None = None,
+    power_dbm: float | None = None,
+    rx_gain_dbi: float = 0.0,
+    losses_db: float = 0.0,
+    noise_floor_dbm: float | None = None,
+    k_factor: float = 4 / 3,
+    polarisation: str = "vertical",
+    cover_codes: str | None = None,
+    site_columns: Mapping[str, str] | None = None,
+    survey_columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Calibration:
+    """Fit an offset, two slopes and an offset for each site to a file of measurements.
+
+    The arguments are those of `network`. `noise_floor_dbm` serves a survey that has only an SNR.
+    Save the result, or pass it as `calibration`. If it does not help, there is a warning, and it
+    changes nothing. Bad input raises ValueError.
+    """
+    request = Request(
+        Path(survey),
+        Path(sites),
+        Settings(tx_height_m, frequency_hz, power_dbm),
+        Receiver(rx_gain_dbi, losses_db),
+        Receiving(rx_height_m, k_factor, polarisation),
+        Reading(site_columns or {}, encoding),
+        Reading(survey_columns or {}, encoding),
+        noise_floor_dbm,
+    )
+    land = open_cover(cover, cover_codes)
+    return fit_survey(require_dem(dem), land, request, Pace(progress)).calibration
+
+
+@dataclass(frozen=True)
+class Request:
+    survey: Path
+    sites: Path
+    defaults: Settings
+    receiver: Receiver
+    receiving: Receiving
+    site_reading: Reading
+    survey_reading: Reading
+    noise_floor_dbm: float | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The arrays have an entry for each place, and are basic losses."""
+
+    calibration: Calibration
+    positions: Array
+    measured_db: Array
+    before_db: Array
+    after_db: Array  # cross-validated
+    sites: list[Site]
+
+
+def fit_survey(dem: Dem, cover: Cover, request: Request, pace: Pace) -> Outcome:
+    listed = read_site_list(request.sites, request.site_reading)
+    sites = resolve_sites(listed, request.defaults, request.receiver, dem)
+    listed.require_sound()
+    survey = read_survey(request.survey, request.survey_reading, request.noise_floor_dbm)
+    notes = [*listed.notes, *survey.notes]
+    numbers, positions, values = _pooled(survey, _site_numbers(survey, sites, notes), notes)
+    heard = np.unique(numbers).tolist()
+    for site in (sites[number] for number in heard):
+        with noting_faults(listed, site):
+            check_position(dem, "the site", site.position)
+            if survey.kind != "loss" and not site.transmitter:
+                raise ValueError("a signal needs the site's power: add one, or --power")
+    listed.require_sound()
+    frequency_hz = _one_frequency([sites[number] for number in heard])
+    _warn_of_floor(survey.kind, values)
+
+    found = np.full((4, numbers.size), np.nan)
+    pace.expect(1, "")
+    report = pace.stage(1)
+    for done, number in enumerate(heard, start=1):
+        own = numbers == number
+        found[:, own] = _compared(
+            dem, cover, sites[number], request, survey.kind, positions[own], values[own]
+        )
+        pace.describe(f"{done} of {len(heard)} sites")
+        report(done / len(heard))
+    pace.finish()
+    is_known = np.isfinite(found).all(0)
+    if lost := np.count_nonzero(~is_known):
+        notes.append(f"skipped {lost:,} place(s) at the mast, off the terrain, or behind a void")
+    if np.count_nonzero(is_known) < _LEAST_PLACES:
+        raise ValueError(f"a calibration needs {_LEAST_PLACES} places or more: {'; '.join(notes)}")
+    measured_db, basic_db, losses_db, decades = found[:, is_known]
+    positions, numbers = positions[is_known], numbers[is_known]
+
+    masts, mast_numbers = _masts(sites, numbers)
+    blank = Calibration(
+        frequency_hz,
+        request.receiving.height_m,
+        cover.name,
+        _region(positions),
+        measured_db.size,
+        round(rms(measured_db - basic_db), 3),
+        0.0,
+        loss_range_db=_range(losses_db),
+        distance_range_m=_range(10**decades),
+        _inputs=(request.survey, request.sites, *input_files(dem, cover)),
+    )
+    slopes = terms(blank, losses_db, decades)
+    fit = fit_errors(measured_db - basic_db, slopes, mast_numbers, _cells(positions, SQUARE_M))
+    after_db = basic_db + fit.held_out_db
+    calibration = replace(blank, after_db=round(rms(measured_db - after_db), 3), notes=tuple(notes))
+    if fit.verdict:
+        warnings.warn(f"the calibration changes nothing, since {fit.verdict}", stacklevel=3)
+    else:
+        offset_db, loss_slope, distance_slope_db, *by_site_db = fit.terms.round(4).tolist()
+        calibration = replace(
+            calibration,
+            offset_db=offset_db,
+            loss_slope=loss_slope,
+            distance_slope_db=distance_slope_db,
+            sites=tuple((*m.position, db) for m, db in zip(masts, by_site_db, strict=True)),
+            spread_db=max(calibration.after_db, 0.1),
+        )
+    return Outcome(calibration, positions, measured_db, basic_db, after_db, masts)
+
+
+def _site_numbers(survey: Survey, sites: list[Site], notes: list[str]) -> Array:
+    """Each row's place in the list, or -1 where the row is of no use."""
+    names, rows = np.unique(
+        np.full(survey.values.size, "") if survey.sites is None else survey.sites,
+        return_inverse=True,
+    )
+    by_name = {site.name.casefold(): number for number, site in enumerate(sites)}
+    numbers = np.array([by_name.get(name.casefold(), -1) for name in names.tolist()])[rows]
+    if len(sites) == names.size == 1:
+        numbers[:] = 0
+    strangers = ", ".join(map(repr, names[np.unique(rows[numbers < 0])][:5].tolist()))
+    if survey.sites is None and len(sites) > 1:
+        raise ValueError(
+            f"there are {len(sites)} sites, but the survey does not say which was heard: name its "
+            "column with --survey-columns 'Gateway EUI=site'"
+        )
+    if numbers.max() < 0:
+        raise ValueError(f"none of the survey's sites, such as {strangers}, is named in the list")
+    if count := np.count_nonzero(numbers < 0):
+        notes.append(f"skipped {count:,} row(s) of sites that are not listed, such as {strangers}")
+    if survey.frequencies_hz is not None:
+        ratios = survey.frequencies_hz / np.array([site.frequency_hz for site in sites])[numbers]
+        is_other = (numbers >= 0) & ((ratios > _OTHER_BAND) | (ratios < 1 / _OTHER_BAND))
+        numbers[is_other] = -1
+        if numbers.max() < 0:
+            raise ValueError("the survey was made at another frequency than the sites'")
+        if count := np.count_nonzero(is_other):
+            notes.append(f"skipped {count:,} row(s) at another frequency")
+    return np.asarray(numbers)
+
+
+def _cells(positions: Array, size_m: float) -> Array:
+    """The number, from 0, of the square that each position lies in."""
+    rows = np.floor(positions[:, 0] * DEGREE_M / size_m)
+    narrowing = np.cos(np.radians((rows + 0.5) * size_m / DEGREE_M))
+    columns = np.floor(wrapped(positions[:, 1]) * narrowing * DEGREE_M / size_m)
+    return np.asarray(np.unique(rows * 1e7 + columns, return_inverse=True)[1])
+
+
+def _pooled(survey: Survey, numbers: Array, notes: list[str]) -> tuple[Array, Array, Array]:
+    """The median at each place, for each site."""
+    is_used = numbers >= 0
+    numbers, positions, values = numbers[is_used], survey.positions[is_used], survey.values[is_used]
+    groups = _cells(positions, _PLACE_M) * (numbers.max() + 1) + numbers
+    order = np.lexsort((values, groups))
+    _, firsts, counts = np.unique(groups[order], return_index=True, return_counts=True)
+    lower, upper = order[firsts + (counts - 1) // 2], order[firsts + counts // 2]
+    if firsts.size < numbers.size:
+        notes.append(f"pooled {numbers.size:,} rows into {firsts.size:,} places")
+    return numbers[lower], positions[lower], (values[lower] + values[upper]) / 2
+
+
+def _one_frequency(sites: list[Site]) -> float:
+    frequencies_hz = [site.frequency_hz for site in sites]
+    if max(frequencies_hz) > _OTHER_BAND**2 * min(frequencies_hz):
+        raise ValueError("the surveyed sites use different bands: calibrate each band by itself")
+    if len(sites) > _MOST_SITES:
+        raise ValueError(
+            f"the survey heard {len(sites):,} sites, past the limit of {_MOST_SITES:,}"
+        )
+    return float(np.median(frequencies_hz))
+
+
+def _warn_of_floor(kind: str, values: Array) -> None:
+    strengths = -values if kind == "loss" else values
+    floor = np.quantile(strengths, 0.01)
+    is_low = strengths <= floor + _FLOOR_DB
+    if is_low.mean() > _PILED_SHARE and is_low.sum() >= _LEAST_PLACES:
+        warnings.warn(
+            f"{is_low.mean():.0%} of the places lie within {_FLOOR_DB:g} dB of the weakest, so the "
+            "receiver missed what was weaker still, and the calibration will be too hopeful there",
+            stacklevel=4,
+        )
+
+
+def _compared(
+    dem: Dem, cover: Cover, site: Site, request: Request, kind: str, positions: Array, values: Array
+) -> Array:
+    """The measured and predicted basic losses, the loss over free space, and the decades."""
+    (latitudes, longitudes), zeros = positions.T, np.zeros(len(positions))
+    start = zeros + site.position[1], zeros + site.position[0]
+    bearings_deg, _, ranges_m = wgs84().inv(*start, longitudes, latitudes)
+    is_used = (ranges_m > _NEAREST_M) & (ranges_m < MAX_RADIUS_M)
+    is_used &= dem.is_covered(latitudes, longitudes)
+    found = np.full((4, zeros.size), np.nan)
+    if not is_used.any():
+        return found
+    radio = request.receiving.radio(site.frequency_hz, site.mast_m)
+    at = latitudes[is_used], longitudes[is_used]
+    solved = solve_places(dem, cover, site.position, radio, *at, check_workers(None))
+    measured_db = values[is_used]
+    if kind != "loss" and site.transmitter:
+        budget = site.transmitter.budget
+        lossless = (
+            budget.received_dbm(0.0)
+            if kind == "signal"
+            else budget.field_dbuv_m(0.0, site.frequency_hz)
+        )
+        aimed_db = site.transmitter.attenuation_db(bearings_deg[is_used], solved.departures_deg)
+        measured_db = lossless - aimed_db - measured_db
+    decades = decades_of(solved.basic_loss_db - solved.loss_db, site.frequency_hz)
+    found[:, is_used] = measured_db, solved.basic_loss_db, solved.loss_db, decades
+    return found
+
+
+def _masts(sites: list[Site], numbers: Array) -> tuple[list[Site], Array]:
+    """One site for each position, and each place's number among those."""
+    masts, by_site = list[Site](), np.zeros(len(sites), int)
+    for number in np.unique(numbers).tolist():
+        latitude, longitude = sites[number].position
+        places = (mast.position for mast in masts)
+        gaps_m = (wgs84().inv(longitude, latitude, east, north)[2] for north, east in places)
+        by_site[number] = next(
+            (n for n, gap_m in enumerate(gaps_m) if gap_m <= SAME_SITE_M), len(masts)
+        )
+        masts += [sites[number]] * int(by_site[number] == len(masts))
+    return masts, by_site[numbers]
+
+
+def _range(values: Array) -> tuple[float, float]:
+    low, high = np.quantile(values, _RANGE_SHARES).round(2).tolist()
+    return low, high
+
+
+def _region(positions: Array) -> tuple[float, float, float]:
+    """Rounded, since the file may be shared."""
+    latitudes, longitudes = positions[:, 0], wrapped(positions[:, 1], positions[0, 1])
+    centre = round(float(np.median(latitudes)), 2), round(float(np.median(longitudes)), 2)
+    gaps_m = wgs84().inv(
+        0 * longitudes + centre[1], 0 * latitudes + centre[0], longitudes, latitudes
+    )[2]
+    return *centre, float(np.ceil(np.quantile(gaps_m, _RANGE_SHARES[1]) / 1000) * 1000)
