@@ -40,3 +40,4 @@ bench: .venv/ready
 	$(BIN)/python benchmarks/run.py
 	-$(BIN)/python benchmarks/maps.py
 	-$(BIN)/python benchmarks/calibration.py
+	-$(BIN)/python benchmarks/downloads.py

@@ -1,3 +1,4 @@
+import socket
 import subprocess
 import sys
 
@@ -25,6 +26,31 @@ def pytest_make_parametrize_id(val):
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def loopback_only():
+    """Any other address fails the test. A child process finds no server, unless given a mirror."""
+
+    def guarded(original, host_of):
+        def call(*arguments, **options):
+            if (host := host_of(arguments)) not in ("127.0.0.1", "localhost", None):
+                pytest.fail(f"a test tried to reach {host}")
+            return original(*arguments, **options)
+
+        return call
+
+    def peer(arguments):
+        return arguments[1][0] if isinstance(arguments[1], tuple) else None
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("MBKED_TERRAIN_URL", "MBKED_COVER_URL"):
+            patch.setenv(name, "http://127.0.0.1:0")
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        patch.setattr(socket, "getaddrinfo", guarded(socket.getaddrinfo, lambda given: given[0]))
+        for name in ("connect", "connect_ex"):
+            patch.setattr(socket.socket, name, guarded(getattr(socket.socket, name), peer))
         yield
 
 

@@ -276,8 +276,12 @@ def test_real_land_cover(name, scheme, forest_codes):
         lat, lon = (
             np.random.default_rng(0).uniform(-0.06, 0.06, (200, 2)) + np.array([lat, lon])
         ).T
-        at = zip(*rasterio.warp.transform("EPSG:4326", file.crs, lon, lat), strict=True)
-        codes = np.ravel(list(file.sample(at)))
+        north, east = np.reshape(np.mgrid[-2:3, -2:3] * 3e-4, (2, -1, 1))
+        around = (lon + east).ravel(), (lat + north).ravel()
+        at = zip(*rasterio.warp.transform("EPSG:4326", file.crs, *around), strict=True)
+        shares = np.isin(list(file.sample(at)), forest_codes).reshape(25, -1).mean(0)
     cover = open_cover(shared_file(f"dem/{name}"))
     assert cover.name == scheme
-    assert np.array_equal(cover.kinds(lat, lon) == 1, np.isin(codes, forest_codes))
+    is_even = shares % 1 == 0  # elsewhere a place takes the commonest class around it
+    assert set(shares[is_even]) == {0, 1}
+    assert np.array_equal(cover.kinds(lat, lon)[is_even] == 1, shares[is_even])

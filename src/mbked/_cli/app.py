@@ -13,6 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
+from mbked._cli.cache import cache
 from mbked._cli.calibrate import calibrate
 from mbked._cli.codegen import codegen, derive
 from mbked._cli.coverage import coverage
@@ -65,7 +66,7 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for command in (link, coverage, calibrate, profile, edges, codegen, derive, paper):
+for command in (link, coverage, calibrate, cache, profile, edges, codegen, derive, paper):
     app.command()(_stoppable(command))
 
 

@@ -7,11 +7,18 @@ import typer
 
 from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
-from mbked._cli.output import check_destinations, print_json, print_table, progress_bar, say
+from mbked._cli.output import (
+    check_destinations,
+    credit_entry,
+    print_credit,
+    print_json,
+    print_table,
+    progress_bar,
+    say,
+)
 from mbked._core.files import check_outputs
 from mbked._core.pace import Pace
 from mbked._planning.calibrate import Request, fit_survey
-from mbked._planning.site_map import input_files
 from mbked._plots.saving import save_figure
 from mbked._prediction.calibration import Calibration
 from mbked._reader.tables.quantities import parse_sensitivity_dbm
@@ -59,6 +66,8 @@ def calibrate(
     height_unit: terrain_model.HeightUnit = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
+    offline: terrain_model.Offline = False,
+    yes: terrain_model.Yes = False,
 ) -> None:
     """Tune the prediction to your own measurements, for --calibration."""
     request = Request(
@@ -70,13 +79,13 @@ def calibrate(
         Reading(parse_renaming("--survey-columns", survey_columns), encoding),
         None if noise_floor is None else parse_sensitivity_dbm("--noise-floor", noise_floor),
     )
-    model, land = terrain_model.open_model(context), terrain_model.open_land(context)
-    check_outputs([output, plot], survey, sites, antenna, *input_files(model, land))
+    supply = terrain_model.open_ground(context)
+    check_outputs([output, plot], survey, sites, antenna, *supply.own_files)
     check_destinations(survey, plot, None, as_json)
     with progress_bar("Calibrating") as bar:
-        outcome = fit_survey(model, land, request, Pace(bar, say, describe=bar.describe))
+        outcome = fit_survey(supply, request, Pace(bar, say, describe=bar.describe))
     found = outcome.calibration
-    for note in (*found.notes, *model.notes, *land.notes):
+    for note in found.notes:
         say(f"note: {note}")
     found.save(output)
     if plot:
@@ -85,15 +94,19 @@ def calibrate(
         predicted_db = {"Before": outcome.before_db, "After, cross-validated": outcome.after_db}
         masts = [site.position for site in outcome.sites]
         save_figure(
-            survey_figure(outcome.positions, outcome.measured_db, predicted_db, masts), plot
+            survey_figure(outcome.positions, outcome.measured_db, predicted_db, masts),
+            plot,
+            found.credit,
         )
     if as_json:
         summary = {name: getattr(found, name) for name in _SUMMARY}
+        summary |= credit_entry(found.credit)
         print_json(summary | {"helps": found.spread_db is not None, "output": str(output)}, {})
     else:
         print_table(
             (f"{found.points:,} places", f"{len(outcome.sites)} site(s)"), _rows(found, output)
         )
+        print_credit(found.credit)
 
 
 def _rows(found: Calibration, output: Path) -> list[tuple[str, str]]:

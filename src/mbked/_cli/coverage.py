@@ -10,16 +10,16 @@ import typer
 
 from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
-from mbked._cli.output import print_json, print_table, progress_bar, say
+from mbked._cli.output import credit_entry, print_credit, print_json, print_table, progress_bar, say
 from mbked._core.files import check_outputs
 from mbked._core.pace import Pace, check_workers
+from mbked._ground.supply import credit_of
 from mbked._planning.executors import connected
 from mbked._planning.network import KEPT_FOLDER, Order, map_network
 from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
 from mbked._planning.site_map import (
     WHOLE,
     Area,
-    input_files,
     plan_map,
     site_layers,
     solve_map,
@@ -32,7 +32,6 @@ from mbked._reader.tables.quantities import parse_length_m
 
 def coverage(
     context: typer.Context,
-    dem: terrain_model.Rasters,
     rx_height: options.Mast,
     radius: Annotated[str, typer.Option(help="With its unit, as in 30km.")],
     output: Annotated[
@@ -42,6 +41,7 @@ def coverage(
         ),
     ],
     tx: terrain_model.Place = None,
+    dem: terrain_model.Rasters = None,
     sites: flags.Sites = None,
     site_columns: flags.SiteColumns = None,
     encoding: flags.Encoding = None,
@@ -86,6 +86,8 @@ def coverage(
     height_unit: terrain_model.HeightUnit = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
+    offline: terrain_model.Offline = False,
+    yes: terrain_model.Yes = False,
 ) -> None:
     """Map the predicted loss or signal around a site, or the best of many."""
     if bool(tx) == bool(sites):
@@ -100,7 +102,7 @@ def coverage(
     for path in output:
         map_suffix(path)
     summary = _map_sites(context, order) if sites else _map_site(context, order)
-    terrain_model.say_if_assumed_open(context)
+    terrain_model.say_if_assumed_open(context, summary.get("credit", ""))
     _print_summary(summary, output, as_json)
     if summary.get("failed"):
         raise typer.Exit(1)
@@ -116,10 +118,9 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     transmitter = transmitter_of(own, order.receiver)
     if order.as_field and not transmitter:
         raise ValueError("--field-strength needs --power")
-    dem, cover = terrain_model.open_model(context), terrain_model.open_land(context)
-    check_outputs(
-        order.outputs, *input_files(dem, cover), *(transmitter.files if transmitter else ())
-    )
+    supply = terrain_model.open_ground(context)
+    check_outputs(order.outputs, *supply.own_files, *(transmitter.files if transmitter else ()))
+    dem, cover = supply.over(lambda: order.area.around([site]))
     sweep = plan_map(dem, cover, site, radio, order.area)
     grid = sweep.grid
     order.outlook.check(radio, cover.name, sweep.site)
@@ -149,25 +150,27 @@ def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
             save_map(layers, path)
     for note in solved.notes:
         say(f"note: {note}")
-    return summary
+    return summary | credit_entry(credit_of(dem, cover))
 
 
 def _map_sites(context: typer.Context, order: Order) -> dict[str, Any]:
     given = context.params
     if given["scheduler"] is not None:
         options.refuse_unused(context, ("workers",), "does not go with --scheduler")
-    dem, cover = terrain_model.open_model(context), terrain_model.open_land(context)
+    supply = terrain_model.open_ground(context)
     cluster = (
         nullcontext(check_workers(given["workers"]))
         if given["scheduler"] is None
         else connected(given["scheduler"])
     )
     with cluster as workers, progress_bar("Mapping") as bar:
-        done = map_network(dem, cover, order, workers, Pace(bar, say, describe=bar.describe))
+        done = map_network(supply, order, workers, Pace(bar, say, describe=bar.describe))
     for note in done.notes:
         say(f"note: {note}")
     return {
-        key: value for key, value in asdict(done).items() if key != "notes" and value is not None
+        key: value
+        for key, value in asdict(done).items()
+        if key != "notes" and value not in (None, "")
     }
 
 
@@ -186,3 +189,4 @@ def _print_summary(summary: dict[str, Any], outputs: list[Path], as_json: bool) 
     else:
         heading = f"{summary['columns']} x {summary['rows']} pixels", f"{summary['pixel_m']:.0f} m"
     print_table(heading, rows)
+    print_credit(summary.get("credit", ""))

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -13,7 +12,9 @@ from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
 from mbked._cli.output import (
     check_destinations,
+    credit_entry,
     plot_title,
+    print_credit,
     print_json,
     print_table,
     say,
@@ -60,7 +61,7 @@ def link(
     above_sea_level: options.AboveSeaLevel = False,
     cover: Annotated[
         str | None,
-        typer.Option(help="open, forest, water, urban, or with --dem a land-cover raster."),
+        typer.Option(help="open, forest, water, urban, or with positions worldcover or a raster."),
     ] = None,
     k_factor: options.KFactor = "4/3",
     compare: Annotated[
@@ -94,6 +95,8 @@ def link(
     cover_codes: terrain_model.CoverCodes = None,
     missing: terrain_model.Missing = "refuse",
     sea_level: terrain_model.SeaLevel = False,
+    offline: terrain_model.Offline = False,
+    yes: terrain_model.Yes = False,
     distance_unit: options.DistanceUnit = None,
     height_unit: options.HeightUnit = None,
     clutter: options.Clutter = False,
@@ -108,16 +111,16 @@ def link(
     if sites:
         return link_pairs(context)
     given, receiver = flags.parse_budget(context)
-    if (antenna or beamwidth) and not dem and azimuth is None:  # a file has no bearing
+    if (antenna or beamwidth) and file and azimuth is None:  # a file has no bearing
         given = replace(given, azimuth_deg=0.0)
     transmitter = transmitter_of(given, receiver)
     check_outputs([plot, csv], *(transmitter.files if transmitter else ()))
-    if cover is not None and not dem:
+    if cover is not None and file:
         one_of("--cover", cover, CLASSES)
     check_destinations(file, plot, csv, as_json)
     keeps_cover = cover is None or clutter
     route = load_route(context, walls=True, clutter=False, keeps_cover=keeps_cover)
-    path, (classes, heights_m, cover_name) = route.link, _cover(context, route, cover, keeps_cover)
+    path, (classes, heights_m, cover_name) = route.link, _cover(route, cover, keeps_cover)
     outlook, names = flags.outlook(context), np.unique(classes).tolist()
     outlook.check(Radio.of(path, polarisation), cover_name, route.start)
     ends = tuple(end for end in (route.start, route.end) if end)
@@ -126,7 +129,7 @@ def link(
     if "water" in names:
         say(f"note: {WATER_NOTE}")
     if route.start or (route.terrain.cover is None and heights_m is None):
-        terrain_model.say_if_assumed_open(context)
+        terrain_model.say_if_assumed_open(context, route.credit)
 
     budget, patterns_db = (
         transmitter.budget if transmitter else None,
@@ -135,7 +138,7 @@ def link(
     if transmitter and transmitter.antenna:
         bearing_deg = route.bearings_deg.get("tx_bearing_deg", 0)
         patterns_db = transmitter.antenna.attenuation_db(bearing_deg, link_departures_deg(path))
-        if not dem:
+        if file:
             say("note: a file has no bearing, so --azimuth counts from the receiver's direction")
     extras = _received(budget, prediction.basic_loss_db, float(patterns_db[-1]), path) | (
         _rivals_db(path) if compare else {}
@@ -145,7 +148,9 @@ def link(
     if confidence:
         extras["confidence"] = outlook.confidence
     if csv:
-        write_text(csv, _along_path_csv(path, prediction, budget, patterns_db))
+        write_text(
+            csv, _with_credit(_along_path_csv(path, prediction, budget, patterns_db), route.credit)
+        )
     if plot:
         from mbked._plots.link import link_figure
 
@@ -155,7 +160,9 @@ def link(
             for key in ("delta_bullington_db", "mirror_db")
             if key in extras
         }
-        save_figure(link_figure(path, prediction, classes, heights_m, rivals_db, title), plot)
+        save_figure(
+            link_figure(path, prediction, classes, heights_m, rivals_db, title), plot, route.credit
+        )
     if as_json:
         scalars = {key: value for key, value in asdict(prediction).items() if np.ndim(value) == 0}
         where = {
@@ -163,19 +170,17 @@ def link(
             "clearance_distance_m": least_clearance(path).distance_m,
             "obstacles": [asdict(obstacle) for obstacle in main_obstacles(path)],
         }
-        print_json(scalars | route.facts | where | extras, {})
+        print_json(scalars | route.facts | where | extras | credit_entry(route.credit), {})
     elif csv != STANDARD_OUTPUT:
         print_table(route.heading, route.rows + _rows(path, prediction, classes, extras))
+        print_credit(route.credit)
 
 
 def _cover(
-    context: typer.Context, route: Route, cover: str | None, keeps_cover: bool
+    route: Route, cover: str | None, keeps_cover: bool
 ) -> tuple[ArrayLike, Array | None, str | None]:
     terrain = route.terrain
-    if route.start:
-        land = terrain_model.open_land(context)
-        outputs = [context.params[name] and Path(context.params[name]) for name in ("plot", "csv")]
-        check_outputs(outputs, *(path for raster in land.rasters for path in raster.files))
+    if route.start and (land := route.cover):
         for note in land.notes:
             say(f"note: {note}")
         return (
@@ -256,6 +261,14 @@ def _shown(value: float, unit: str) -> str:
     if unit != "%":
         return f"{value:.1f} {unit}"
     return "over 99%" if value > 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
+
+
+def _with_credit(table: str, credit: str) -> str:
+    """In a last column, on the first row."""
+    if not credit:
+        return table
+    header, first, *rest = table.splitlines()
+    return "\n".join([f"{header},credit", f'{first},"{credit}"', *(f"{row}," for row in rest), ""])
 
 
 def _along_path_csv(

@@ -66,6 +66,15 @@ def print_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
     Console().print(table)
 
 
+def print_credit(credit: str) -> None:
+    if credit:
+        print(f"\nData: {credit}.")
+
+
+def credit_entry(credit: str) -> dict[str, str]:
+    return {"credit": credit} if credit else {}
+
+
 def print_json(scalars: dict[str, object], shortcuts_db: dict[str, float]) -> None:
     values = scalars | {f"{name}_db": value for name, value in shortcuts_db.items()}
     print(json.dumps({key: _plain(value) for key, value in values.items()}, allow_nan=False))

@@ -10,13 +10,14 @@ import typer
 
 from mbked._cli import options
 from mbked._cli.budget import outlook, parse_budget, receiving, site_reading
-from mbked._cli.output import progress_bar, say, write_text
+from mbked._cli.output import credit_entry, progress_bar, say, write_text
 from mbked._cli.path import FILE_FLAGS
-from mbked._cli.terrain_model import open_land, open_model, say_if_assumed_open
+from mbked._cli.terrain_model import open_ground, say_if_assumed_open
 from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
 from mbked._core.pace import Pace
 from mbked._ground.dem import check_position
-from mbked._planning.pairs import COLUMNS, pair_rows
+from mbked._ground.supply import credit_of
+from mbked._planning.pairs import COLUMNS, pair_region, pair_rows
 from mbked._planning.site_map import input_files
 from mbked._planning.sites import noting_faults, resolve_sites
 from mbked._reader.sites.site_list import read_site_list
@@ -27,11 +28,10 @@ _ONE_LINK_FLAGS = ("file", "tx", "rx", "above_sea_level", "compare", "plot", "as
 def link_pairs(context: typer.Context) -> None:
     given = context.params
     options.refuse_unused(context, _ONE_LINK_FLAGS + FILE_FLAGS, "does not go with --sites")
-    if not given["dem"]:
-        raise ValueError("--sites needs --dem")
     listed = read_site_list(Path(given["sites"]), site_reading(context))
     shared, expected = receiving(context), outlook(context)
-    dem, cover = open_model(context), open_land(context)
+    dem, cover = open_ground(context).over(lambda: pair_region(listed.sound_positions()))
+    credit = credit_of(dem, cover)
     sites = resolve_sites(listed, *parse_budget(context), dem)
     output = Path(given["csv"] or STANDARD_OUTPUT)
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
@@ -46,7 +46,7 @@ def link_pairs(context: typer.Context) -> None:
     names = dem.names(*np.transpose([site.position for site in sites]))
     for note in (*listed.notes, *dem.notes, f"terrain from {names}", *cover.notes):
         say(f"note: {note}")
-    say_if_assumed_open(context)
+    say_if_assumed_open(context, credit)
 
     with progress_bar("Solving") as report:
         rows = list(
@@ -56,7 +56,9 @@ def link_pairs(context: typer.Context) -> None:
         )
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([COLUMNS, *([_cell(row.get(name, "")) for name in COLUMNS] for row in rows)])
+    columns = [*COLUMNS, *credit_entry(credit)]
+    rows[:1] = [row | credit_entry(credit) for row in rows[:1]]
+    writer.writerows([columns, *([_cell(row.get(name, "")) for name in columns] for row in rows)])
     write_text(output, text.getvalue())
     if failed := [row for row in rows if "note" in row]:
         example = "{from} to {to}: {note}".format_map(failed[0])

@@ -9,11 +9,14 @@ from typer import Context
 
 from mbked._cli import options
 from mbked._cli.options import refuse_unused
-from mbked._cli.terrain_model import open_model
+from mbked._cli.terrain_model import open_ground
 from mbked._core.files import check_outputs
 from mbked._core.globe import Position, wgs84
 from mbked._core.link import EARTH_RADIUS_M, Link, check_link
 from mbked._ground.dem import check_position
+from mbked._ground.downloads.region import between
+from mbked._ground.land_cover import Cover
+from mbked._ground.supply import PublicDem, credit_of
 from mbked._prediction.screens import Radio
 from mbked._reader.profiles.profile import Profile
 from mbked._reader.tables.quantities import parse_frequency_hz
@@ -27,7 +30,17 @@ FILE_FLAGS = (
     "decimal",
     "step",
 )
-_MODEL_FLAGS = ("tx", "rx", "dem_crs", "dem_scale", "cover_codes", "missing", "sea_level")
+_MODEL_FLAGS = (
+    "tx",
+    "rx",
+    "dem_crs",
+    "dem_scale",
+    "cover_codes",
+    "missing",
+    "sea_level",
+    "offline",
+    "yes",
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +51,8 @@ class Route:
     start: Position | None = None
     end: Position | None = None
     bearings_deg: dict[str, float] = field(default_factory=dict)
+    cover: Cover | None = None
+    credit: str = ""
 
     @property
     def heading(self) -> tuple[str, str]:
@@ -73,8 +88,8 @@ def load_route(context: Context, **settings: Any) -> Route:
     given = context.params
     frequency_hz = None if given["frequency"] is None else parse_frequency_hz(given["frequency"])
     k_factor = options.parse_k_factor(given["k_factor"])
-    if bool(given["file"]) == bool(given["dem"]):
-        raise ValueError("give either a FILE, or --dem with --tx and --rx")
+    if given["dem"] if given["file"] else not (given["dem"] or given["tx"] or given["rx"]):
+        raise ValueError("give either a FILE, or positions with --tx and --rx")
     if given["file"]:
         refuse_unused(context, _MODEL_FLAGS, "goes with --dem, and not with a FILE")
         terrain = options.read_file(context, **settings)
@@ -83,10 +98,17 @@ def load_route(context: Context, **settings: Any) -> Route:
 
     refuse_unused(context, FILE_FLAGS, "goes with a FILE, and not with --dem")
     if not (given["tx"] and given["rx"]):
-        raise ValueError("--dem needs both --tx LAT,LON and --rx LAT,LON")
+        raise ValueError("a link between positions needs both --tx LAT,LON and --rx LAT,LON")
     ends = [options.position(context, end) for end in ("tx", "rx")]
-    dem = open_model(context)
-    check_outputs([given[name] and Path(given[name]) for name in ("plot", "csv")], *dem.files())
+    for name in ("frequency", "tx_height", "rx_height"):  # before anything is downloaded
+        if given[name] is None:
+            raise ValueError(f"add --{name.replace('_', '-')}")
+    supply = open_ground(context)
+    if isinstance(supply.terrain, PublicDem) and "offline" not in given:
+        raise ValueError("this command downloads nothing: add --dem with a raster")
+    outputs = [given[name] and Path(given[name]) for name in ("plot", "csv")]
+    check_outputs(outputs, *supply.own_files)
+    dem, cover = supply.over(lambda: between(ends))
     start, end = check_position(dem, "--tx", ends[0]), check_position(dem, "--rx", ends[1])
     masts_m = options.height_m(context, "tx_height"), options.height_m(context, "rx_height")
     radio = None
@@ -97,9 +119,8 @@ def load_route(context: Context, **settings: Any) -> Route:
     out_deg, back_deg = np.mod(wgs84().inv(*start[::-1], *end[::-1])[:2], 360).tolist()
     link = _link(context, terrain, frequency_hz, k_factor, walls=False)
     name = "{:.4f},{:.4f} to {:.4f},{:.4f}".format(*start, *end)
-    return Route(
-        terrain, link, name, start, end, {"tx_bearing_deg": out_deg, "rx_bearing_deg": back_deg}
-    )
+    bearings_deg = {"tx_bearing_deg": out_deg, "rx_bearing_deg": back_deg}
+    return Route(terrain, link, name, start, end, bearings_deg, cover, credit_of(dem, cover))
 
 
 def _link(
@@ -111,7 +132,7 @@ def _link(
         if value is not None:
             return value
         if stated is None:
-            raise ValueError(f"add {flag}" + ": the file does not give it" * bool(given["file"]))
+            raise ValueError(f"add {flag}: the file does not give it")
         return stated + datum
 
     given = context.params

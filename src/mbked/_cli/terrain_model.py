@@ -1,20 +1,25 @@
 """The flags that name an elevation model, and positions on it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 from typer import Context, Option
 
-from mbked._cli.output import say
-from mbked._ground.dem import Dem
-from mbked._ground.land_cover import Cover, open_cover
+from mbked._cli.output import progress_bar, say
+from mbked._core.pace import Pace
 from mbked._ground.sources import open_dem
+from mbked._ground.supply import UNSTATED_COVER, Supply, open_supply
 from mbked._prediction.cover import OPEN_NOTE
 
 _PANEL = "The elevation model"
 Rasters = Annotated[
     list[Path] | None,
-    Option(help="A raster, or a folder of them. It may be repeated.", rich_help_panel=_PANEL),
+    Option(
+        help="Rasters or folders; or copernicus-30. By default GLO-90 is downloaded.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 Place = Annotated[
     str | None,
@@ -40,7 +45,10 @@ CoverCodes = Annotated[
 ]
 Land = Annotated[
     str | None,
-    Option(help="open, forest, water, urban, or a land-cover raster.", rich_help_panel=_PANEL),
+    Option(
+        help="open, forest, water, urban, worldcover, or a land-cover raster.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 HeightUnit = Annotated[str | None, Option(help="The model's: m or ft.", rich_help_panel=_PANEL)]
 SeaLevel = Annotated[
@@ -48,23 +56,38 @@ SeaLevel = Annotated[
 ]
 
 
-def open_model(context: Context) -> Dem:
+Offline = Annotated[
+    bool, Option("--offline", help="Use only what is already downloaded.", rich_help_panel=_PANEL)
+]
+Yes = Annotated[
+    bool, Option("--yes", help="Allow a download of over 500 MB.", rich_help_panel=_PANEL)
+]
+
+
+@contextmanager
+def watch_downloads() -> Iterator[Pace]:
+    with progress_bar("Finding the ground") as bar:
+        yield Pace(bar, say)
+
+
+def open_ground(context: Context) -> Supply:
     given = context.params
-    return open_dem(
-        given["dem"],
+    terrain = open_dem(
+        given["dem"] or None,
         crs=given["dem_crs"],
         height_unit=given["height_unit"],
         missing=given["missing"],
         sea_level=given["sea_level"],
         fill_voids=given["fill_voids"],
         scale=given["dem_scale"],
+        offline=given.get("offline", False),
+        allow_large=given.get("yes", False),
     )
+    cover = given.get("cover") or UNSTATED_COVER
+    return open_supply(terrain, cover, given.get("cover_codes"), watch_downloads)
 
 
-def open_land(context: Context) -> Cover:
-    return open_cover(context.params["cover"] or "open", context.params["cover_codes"])
-
-
-def say_if_assumed_open(context: Context) -> None:
-    if not (context.params["cover"] or context.params["calibration"]):
+def say_if_assumed_open(context: Context, credit: str) -> None:
+    """Downloaded ground, which has a credit, comes with its cover."""
+    if not (context.params["cover"] or context.params["calibration"] or credit):
         say(f"note: {OPEN_NOTE}")

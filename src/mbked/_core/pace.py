@@ -36,7 +36,7 @@ class Pace:
         self._limit_s, self._deadline = limit_s, monotonic() + limit_s
         self.describe = describe or (lambda words: None)
         self._report = report or (lambda share: None)
-        self._announce = announce or (lambda message: None)
+        self.announce = announce or (lambda message: None)
         self._share = self._share_per_s = 0.0
         self._foretold_s = self._total_s = 0.0
 
@@ -48,7 +48,7 @@ class Pace:
         self._share_per_s = (1 - self._share) * (1 - _UNSEEN_SHARE) / max(seconds, 1e-9)
         if self._total_s - self._foretold_s > LONG_RUN_S:
             more = " more" if self._share else ""
-            self._announce(f"this will take about {_rounded(seconds)}{more}. {remedy}")
+            self.announce(f"this will take about {_rounded(seconds)}{more}. {remedy}")
             self._foretold_s = self._total_s
 
     def stage(self, seconds: float) -> Callable[[float], None]:

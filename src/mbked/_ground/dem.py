@@ -4,20 +4,22 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
-from math import ceil
+from itertools import combinations, product
+from math import ceil, floor
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from affine import Affine
 
 from mbked._core.files import printable
 from mbked._core.geometry import Array
 from mbked._core.globe import Position, radial_points, wgs84, wrapped
 from mbked._core.inputs import MAX_PROFILE_POINTS, finite_numbers
 from mbked._ground.blocks import BLOCK, Blocks, Loader, read_padded
-from mbked._ground.lattice import Lattice
+from mbked._ground.downloads.errand import Consent
+from mbked._ground.lattice import WGS84, Lattice
 from mbked._ground.rasters import Raster
 from mbked._ground.rivals import disagreement_m
 from mbked._ground.voids import (
@@ -39,9 +41,11 @@ _COMPARED_POINTS, _NAMED_RASTERS = 1000, 20
 _WIDEST_MARGINS = (256, 1536)  # around a block, in which a large void's rim is looked for
 _WHOLE = 1 - 1e-4  # of the bilinear weights
 FINEST_STEP_M = 1.0
+_STRIP_DEG = 0.005
+_SEA_LATTICE = Lattice(WGS84, Affine(1 / 1200, 0, -1 / 2400, 0, -1 / 1200, 1 / 2400))
 _PUBLISHERS = (
-    "SRTM tiles are published at earthexplorer.usgs.gov and viewfinderpanoramas.org, and the "
-    "Copernicus DEM at opentopography.org"
+    "SRTM tiles are published at earthexplorer.usgs.gov and viewfinderpanoramas.org, and with no "
+    "--dem the Copernicus DEM is downloaded"
 )
 
 
@@ -49,7 +53,7 @@ class Heights(NamedTuple):
     values_m: Array  # NaN in a large void, or off the model
     is_off: Array
     is_filled: Array
-    is_sea: Array  # by the user's word: off the model, or a seabed
+    is_sea: Array  # known to be, or by the user's word: off the model, or a seabed
 
 
 @dataclass(frozen=True)
@@ -57,11 +61,14 @@ class Dem:
     """Made by `open_dem`. It reads only the blocks that are asked for, and can be pickled."""
 
     _scales: dict[Raster, float]  # metres for each unit of height, the finest raster first
-    _missing_is_sea: bool
-    _sea_level: bool
-    _fills_voids: bool
-    _named: frozenset[Path]  # the files and folders that the user gave
-    notes: tuple[str, ...]
+    _missing_is_sea: bool = False
+    _sea_level: bool = False
+    _fills_voids: bool = False
+    _named: frozenset[Path] = frozenset()  # the files and folders that the user gave
+    notes: tuple[str, ...] = ()
+    consent: Consent = field(default_factory=Consent)  # for any cover that is downloaded
+    sea_cells: frozenset[tuple[int, int]] = frozenset()  # a degree square, by south and west
+    credit: str = ""
     _blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
 
     def profile(self, start: Position, end: Position) -> Profile:
@@ -76,7 +83,7 @@ class Dem:
         bearing, _, length_m = wgs84().inv(*start[::-1], *end[::-1])
         if length_m < FINEST_STEP_M:
             raise ValueError("the two ends are at the same place")
-        pixel_m = min(self.raster_at(at).lattice.pixel_m(at) for at in (start, end))
+        pixel_m = min(self.lattice_at(at).pixel_m(at) for at in (start, end))
         steps = min(ceil(length_m / max(pixel_m / 2, FINEST_STEP_M)), MAX_PROFILE_POINTS - 1)
         distances_m = np.linspace(0, length_m, steps + 1)
         latitudes, longitudes = (
@@ -115,17 +122,29 @@ class Dem:
         return [raster for raster, near in zip(self._scales, is_near, strict=True) if near]
 
     def is_covered(self, latitudes: Array, longitudes: Array) -> Array:
-        found = np.zeros(latitudes.shape, bool)
+        found = self._is_known_sea(latitudes, longitudes)
         for raster in self.rasters_near(latitudes, longitudes):
             found |= raster.holds(*raster.locate(latitudes, longitudes), margin=0.501)
         return found
 
-    def raster_at(self, position: Position) -> Raster:
-        """The finest there, or else the nearest."""
+    def _is_known_sea(self, latitudes: Array, longitudes: Array) -> Array:
+        """Also the strip that a tile of land beside it lacks, to its south and its east."""
+        found = np.zeros(latitudes.shape, bool)
+        codes = [south * 360 + west % 360 for south, west in self.sea_cells]
+        for south, east in product((0, _STRIP_DEG), repeat=2) if codes else ():
+            found |= np.isin(
+                np.floor(latitudes - south) * 360 + np.floor(longitudes + east) % 360, codes
+            )
+        return found
+
+    def lattice_at(self, position: Position) -> Lattice:
+        """That of the finest raster there, or else of the nearest."""
+        if not self._scales:
+            return _SEA_LATTICE
         at = np.array([position]).T
         holding = (r for r in self.rasters_near(*at) if r.holds(*r.locate(*at)).all())
         gaps = np.hypot(*wrapped(self._boxes[:, :2] - position).T)
-        return next(holding, list(self._scales)[gaps.argmin()])
+        return next(holding, list(self._scales)[gaps.argmin()]).lattice
 
     def sample(self, latitudes: Array, longitudes: Array, strict: bool = True) -> Heights:
         """Bilinear. Where one raster ends or has a void, the next supplies the missing weight.
@@ -138,8 +157,11 @@ class Dem:
             at = latitudes[is_void], longitudes[is_void]
             values_m[is_void] = self._interpolated(*at, self._load_all_filled)[0]
             is_filled |= is_void & np.isfinite(values_m)
-        found = (values.reshape(shape) for values in (values_m, ~is_on, is_filled))
-        return self.at_sea_level(*found, strict=strict)
+        heights = self.at_sea_level(values_m, ~is_on, is_filled, strict=strict)
+        if self.sea_cells and (off := np.flatnonzero(~is_on)).size:
+            sea = off[self._is_known_sea(latitudes[off], longitudes[off])]
+            heights.values_m[sea], heights.is_sea[sea], heights.is_off[sea] = 0, True, False
+        return Heights(*(values.reshape(shape) for values in heights))
 
     def _interpolated(
         self, latitudes: Array, longitudes: Array, load: Loader
@@ -260,6 +282,7 @@ class Dem:
         near = self.rasters_near(latitudes, longitudes)
         used = (r for r in near if r.holds(*r.locate(latitudes, longitudes), margin=1).any())
         names = list(dict.fromkeys(printable(raster.path.name) for raster in used))
+        names = names or ["the open sea"]
         return ", ".join(names[:_NAMED_RASTERS]) + ", ..." * (len(names) > _NAMED_RASTERS)
 
     def near(self, latitudes: Array, longitudes: Array) -> "Dem":
@@ -290,7 +313,7 @@ class Dem:
             boxes.append(
                 [*(high + low) / 2, *(high - low) / 2 * slack] if is_whole else [0, 0, 90, 180]
             )
-        return np.array(boxes)
+        return np.array(boxes).reshape(-1, 4)
 
     def _load(self, raster: Raster, first_row: int, first_column: int) -> Array:
         """[height or whether it was filled, row, column], with one more of each than a block."""
@@ -338,15 +361,8 @@ def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
     return f"the elevation model lacks ground in tile(s) {listed}. {_PUBLISHERS}{advice}"
 
 
-def require_dem(dem: Dem) -> Dem:
-    if not isinstance(dem, Dem):
-        raise ValueError(f"dem must come from open_dem, but is {dem!r}")
-    return dem
-
-
 def check_position(dem: Dem, name: str, position: Position) -> Position:
     """Off the model, say whether a swap or a sign would put it on."""
-    require_dem(dem)
     values = finite_numbers(name, position)
     if values.shape != (2,):
         raise ValueError(f"{name} must be (latitude, longitude), but has shape {values.shape}")
@@ -358,6 +374,9 @@ def check_position(dem: Dem, name: str, position: Position) -> Position:
         )
 
     if abs(lon) <= 360 and is_on(lat, lon):
+        if (floor(lat), floor(wrapped(np.array(lon)))) in dem.sea_cells:
+            message = f"{lat:g},{lon:g} lies in the open sea: south and west are negative"
+            warnings.warn(message, stacklevel=3)
         return lat, lon
     slips = {
         "with the longitude's sign changed (west is negative)": (lat, -lon),

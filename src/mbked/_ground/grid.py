@@ -89,7 +89,7 @@ class Grid:
 def map_lattice(dem: Dem, site: Position, resolution_m: float | None) -> Lattice:
     """The elevation model's own; or square in degrees, so that all such maps line up."""
     if resolution_m is None:
-        return dem.raster_at(site).lattice
+        return dem.lattice_at(site)
     size = resolution_m / DEGREE_M
     return Lattice(WGS84, Affine(size, 0, 0, 0, -size, 0))
 

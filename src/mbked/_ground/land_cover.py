@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -14,6 +14,8 @@ from mbked._core.geometry import Array
 from mbked._core.globe import Position, radial_points, wrapped
 from mbked._ground.blocks import BLOCK, Blocks, read_padded
 from mbked._ground.dem import Source
+from mbked._ground.downloads.region import around
+from mbked._ground.finding import each_raster
 from mbked._ground.land_cover_codes import (
     BLANK_CODES,
     HOW_TO_STATE,
@@ -23,13 +25,14 @@ from mbked._ground.land_cover_codes import (
     stated_scheme,
 )
 from mbked._ground.lattice import Lattice
+from mbked._ground.majority import majority, reach_pixels
 from mbked._ground.rasters import Raster
-from mbked._ground.sources import each_raster
 from mbked._prediction.cover import CLASSES, OPEN, WATER
 from mbked._reader.profiles.profile import Profile
 
 # Beside the classes: a code that the product lacks, no data, and ground that no raster holds.
 _FOREIGN, _BLANK, _OFF = range(len(CLASSES), len(CLASSES) + 3)
+TO_NEAREST = 0.503  # a point on the edge of two pixels takes the same one, however it was rounded
 _SHORE_M = 1.0  # where WorldCover is blank, ground this low is the open sea
 
 
@@ -38,6 +41,7 @@ class Cover:
     name: str  # a class, or the rasters' scheme
     rasters: tuple[Raster, ...] = ()
     scheme: Scheme | None = None
+    credit: str = ""
     _blocks: Blocks = field(default_factory=Blocks, compare=False, repr=False)
 
     @property
@@ -46,6 +50,12 @@ class Cover:
             return ()
         more = f" and {len(self.rasters) - 1} more" * (len(self.rasters) > 1)
         return (f"land cover from {printable(self.rasters[0].path.name)}{more}, as {self.name}",)
+
+    def near(self, site: Position, radius_m: float) -> "Cover":
+        """Without the downloads that only other sites need."""
+        region = around([site], radius_m)
+        near = (raster.within(region) for raster in self.rasters)
+        return replace(self, rasters=tuple(filter(None, near)))
 
     def classes(self, kinds: Array | None, heights_m: Array, is_sea: Array) -> Array:
         """From what `kinds` gave, or None if there is no raster. It may be a single value."""
@@ -67,7 +77,7 @@ class Cover:
         for raster in self.rasters:
             rows, columns = raster.locate(latitudes.ravel(), longitudes.ravel())
             wanting = np.flatnonzero(raster.holds(rows, columns) & (kinds >= _BLANK))
-            row, column = (np.floor(at[wanting] + 0.5).astype(int) for at in (rows, columns))
+            row, column = (np.floor(at[wanting] + TO_NEAREST).astype(int) for at in (rows, columns))
             for block, which, r, c in self._blocks.holding(raster, row, column, self._load):
                 kinds[wanting[which]] = block[r, c]
         return kinds.reshape(latitudes.shape)
@@ -117,8 +127,9 @@ class Cover:
         return table
 
     def _load(self, raster: Raster, first_row: int, first_column: int) -> Array:
-        values = read_padded(raster, first_row, first_column, BLOCK)[0]
-        return np.asarray(self._table[_whole_codes(values)])
+        reach = reach_pixels(raster.pixel_m)
+        values = read_padded(raster, first_row - reach, first_column - reach, BLOCK + 2 * reach)[0]
+        return majority(self._table[_whole_codes(values)], reach)
 
 
 def _whole_codes(values: Array) -> Array:
@@ -132,7 +143,8 @@ def open_cover(cover: Source, codes: str | None = None) -> Cover:
         return Cover(cover)
     if isinstance(cover, str | PathLike) and not Path(cover).exists():
         raise ValueError(
-            f"cover must be one of {', '.join(CLASSES)}, or a land-cover raster, but is {cover!r}"
+            f"cover must be one of {', '.join(CLASSES)}, worldcover, or a land-cover raster, "
+            f"but is {cover!r}"
         )
     rasters = tuple(each_raster(cover, None, lambda raster: None))
     scheme = _recognised(rasters) if codes is None else stated_scheme(codes)

@@ -5,7 +5,7 @@ import numpy as np
 from mbked._core.geometry import Array
 from mbked._ground.dem import Dem, Heights
 from mbked._ground.grid import Grid
-from mbked._ground.land_cover import Cover
+from mbked._ground.land_cover import TO_NEAREST, Cover
 
 _MAX_PIXELS, _MAX_COVER_PIXELS = 20_000_000, 80_000_000
 
@@ -50,7 +50,7 @@ class Patch:
         kinds = None
         if self._kinds is not None:
             row, column = (
-                (np.float32(gain) * at + np.float32(offset + 0.5)).astype(np.intp)
+                (np.float32(gain) * at + np.float32(offset + TO_NEAREST)).astype(np.intp)
                 for (gain, offset), at in zip(self._to_cover, (rows, columns), strict=True)
             )
             kinds = self._kinds.take(row * self._kinds.shape[1] + column)

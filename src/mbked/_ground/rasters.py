@@ -20,6 +20,7 @@ from affine import Affine
 
 from mbked._core.geometry import Array
 from mbked._core.globe import Position
+from mbked._ground.downloads.region import Region
 from mbked._ground.lattice import Lattice, checked_crs, vertical_unit
 from mbked._ground.sidecars import Rectangle, Virtual, sidecars, stated_height_unit
 
@@ -51,6 +52,7 @@ _HGT_SHAPES = {
     for rows, columns in ((1201, 1201), (3601, 3601), (3601, 1801), (1201, 601), (7201, 7201))
 }
 _HGT_VOID = -32768
+WORLDCOVER_SIDE = 9000  # of the overview that is read, whose pixels are about 37 m
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,10 @@ class Raster(ABC):
     def holds_middle_of(self, other: "Raster") -> bool:
         return bool(self.holds(*self.locate(*np.array([other.middle]).T)).all())
 
+    def within(self, region: Region) -> "Raster | None":
+        """A download leaves out what lies elsewhere."""
+        return self
+
     @abstractmethod
     def read(self, rows: slice, columns: slice) -> Array:
         """Scaled, with NaN for no data."""
@@ -142,6 +148,7 @@ class GdalRaster(Raster):
     offset: float = 0.0
     companions: tuple[Path, ...] = ()  # its sidecars, and a VRT's sources
     rectangles: tuple[Rectangle, ...] = field(default=(), compare=False)  # all else is no data
+    overview: int | None = None
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -152,7 +159,7 @@ class GdalRaster(Raster):
         return self.scale, self.offset
 
     def read(self, rows: slice, columns: slice) -> Array:
-        with _opened(self.path, self.member, self.layer) as file:
+        with _opened(self.path, self.member, self.layer, self.overview) as file:
             window = (rows.start, rows.stop), (columns.start, columns.stop)
             values = file.read(1, window=window, masked=True).astype(float).filled(np.nan)
             for band, kind in enumerate(file.colorinterp[1:], start=2):
@@ -232,7 +239,19 @@ def _open_one(path: Path, member: str, size: int, crs: str | None) -> Raster:
         latitudes, longitudes = raster.outline
         if not (np.isfinite(longitudes) & (np.abs(latitudes) < 91)).any():
             raise ValueError("its coordinates lie off the globe, so its coordinate system is wrong")
+        is_worldcover = re.match(r"ESA_WorldCover_10m_\w+_Map\b", name)
+        overview = worldcover_overview(file) if is_worldcover else None
+    if overview is None:
         return raster
+    with _opened(path, member, layer, overview) as file:
+        lattice = replace(lattice, transform=file.transform)
+        return replace(raster, lattice=lattice, shape=file.shape, overview=overview)
+
+
+def worldcover_overview(file: Any) -> int | None:
+    """The coarsest that will do. Another product's overviews may hold averages of its codes."""
+    levels = enumerate(file.overviews(1))
+    return max((n for n, factor in levels if file.height >= factor * WORLDCOVER_SIDE), default=None)
 
 
 def _sources(path: Path, depth: int) -> Iterator[Path]:
@@ -310,7 +329,7 @@ def _unpacked(path: Path, member: str, changed_ns: int) -> bytes:
 
 
 @contextmanager
-def _opened(path: Path, member: str, layer: str = "") -> Iterator[Any]:
+def _opened(path: Path, member: str, layer: str = "", overview: int | None = None) -> Iterator[Any]:
     import rasterio
     from rasterio.errors import NotGeoreferencedWarning
     from rasterio.io import DatasetReader
@@ -321,7 +340,8 @@ def _opened(path: Path, member: str, layer: str = "") -> Iterator[Any]:
     drivers = ["VRT"] if path.suffix.lower() == ".vrt" else _DRIVERS
     with _naming_faults(str(path)), rasterio.Env(**_SETTINGS):
         with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-            file = DatasetReader(layer or name, driver=drivers, sharing=False)
+            level = {} if overview is None else {"overview_level": overview}
+            file = DatasetReader(layer or name, driver=drivers, sharing=False, **level)
         with file:
             yield file
 

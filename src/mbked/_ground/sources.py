@@ -1,65 +1,32 @@
-"""From the user's files and folders to rasters, and to an elevation model."""
+"""mbked.open_dem: an elevation model, from the user's rasters or from public data."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
-from os import PathLike
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
 from mbked._core.inputs import finite_number, one_of
 from mbked._ground.dem import Dem, Source
+from mbked._ground.downloads.copernicus import PRODUCTS
+from mbked._ground.downloads.errand import Consent
+from mbked._ground.finding import each_raster, paths_of
 from mbked._ground.land_cover_codes import CORINE
 from mbked._ground.rasters import (
-    FORMATS,
     GdalRaster,
     Raster,
-    is_known_mask,
-    is_raster_name,
-    open_rasters,
 )
 from mbked._ground.rivals import is_named_as_derived
+from mbked._ground.supply import PublicDem, Terrain, names_product
 from mbked._reader.tables.units import METRES_PER_UNIT, unit_of
 
-_Found = TypeVar("_Found")
 _SAMPLE = 64  # pixels square
 
 
-def each_raster(
-    source: Source, crs: str | None, accept: Callable[[Raster], _Found]
-) -> dict[Raster, _Found]:
-    """The finest first. A file that was named must serve; one in a folder may be passed over."""
-    found: dict[Raster, _Found] = {}
-    for path in _paths(source):
-        if not path.exists():
-            raise ValueError(f"there is no file or folder {path}")
-        files = [path]
-        if path.is_dir():
-            files = sorted(file for file in path.rglob("*") if is_raster_name(file))
-            files = [file for file in files if not is_known_mask(file.relative_to(path))]
-        for file in files:
-            try:
-                found |= {raster: accept(raster) for raster in open_rasters(file.absolute(), crs)}
-            except ValueError as error:
-                if len(files) == 1:
-                    raise
-                warnings.warn(f"passed over {error}", stacklevel=4)
-    if not found:
-        raise ValueError(
-            f"there is no raster to use in {', '.join(map(str, _paths(source)))}: give {FORMATS}"
-        )
-    return dict(sorted(found.items(), key=lambda item: item[0].fineness))
-
-
-def _paths(source: Source) -> list[Path]:
-    return list(map(Path, [source] if isinstance(source, str | PathLike) else source))
-
-
 def open_dem(
-    source: Source,
+    source: Source | None = None,
     *,
     crs: str | None = None,
     height_unit: str | None = None,
@@ -67,8 +34,14 @@ def open_dem(
     sea_level: bool = False,
     fill_voids: bool = False,
     scale: float | None = None,
-) -> Dem:
+    offline: bool = False,
+    allow_large: bool = False,
+) -> Terrain:
     """An elevation model from a file, a folder or a list, in most formats that GDAL reads.
+
+    With no source it downloads the Copernicus DEM and ESA WorldCover as they are needed, and
+    "copernicus-30" is the finer terrain. `offline` keeps to the cache, and `allow_large` permits
+    a download of over 500 MB.
 
     `crs` serves rasters that state none, and `height_unit` is "m" or "ft". Ground that no raster
     holds is refused, unless `missing` is "sea". `sea_level` raises a seabed to the surface.
@@ -80,7 +53,13 @@ def open_dem(
         one_of("the elevation model's height unit", height_unit, ("m", "ft"))
     if scale is not None and finite_number("scale", scale) <= 0:
         raise ValueError(f"--dem-scale must be positive, but is {scale:g} (scale= in Python)")
-    paths = _paths(source)
+    consent = Consent(bool(offline), bool(allow_large))
+    paths = [Path("copernicus-90")] if source is None else paths_of(source)
+    for name, product in PRODUCTS.items():
+        if source is None or any(names_product(path, name) for path in paths):
+            if len(paths) > 1 or crs or height_unit or scale:
+                raise ValueError(f"{name} takes no other raster, coordinate system, unit or scale")
+            return PublicDem(product, consent, bool(fill_voids))
     scales = each_raster(paths, crs, lambda raster: _metres_per_unit(raster, height_unit))
     named = frozenset(path.absolute() for path in paths)
     scales = _without_derived(scales, named)
@@ -98,7 +77,8 @@ def open_dem(
             notes.append(message)
         else:
             warnings.warn(message, stacklevel=2)
-    return Dem(scales, missing == "sea", bool(sea_level), bool(fill_voids), named, tuple(notes))
+    handling = missing == "sea", bool(sea_level), bool(fill_voids)
+    return Dem(scales, *handling, named, tuple(notes), consent)
 
 
 def _without_derived(scales: dict[Raster, float], named: frozenset[Path]) -> dict[Raster, float]:

@@ -11,8 +11,10 @@ import numpy as np
 from mbked._core.geometry import Array
 from mbked._core.globe import DEGREE_M, wgs84, wrapped
 from mbked._core.pace import Pace, check_workers
-from mbked._ground.dem import Dem, Source, check_position, require_dem
-from mbked._ground.land_cover import Cover, open_cover
+from mbked._ground.dem import Dem, Source, check_position
+from mbked._ground.downloads.region import Region, around
+from mbked._ground.land_cover import Cover
+from mbked._ground.supply import UNSTATED_COVER, Supply, Terrain, credit_of, open_supply
 from mbked._planning.budget import Receiver
 from mbked._planning.fitting import SQUARE_M, fit_errors, rms
 from mbked._planning.site_map import MAX_RADIUS_M, Receiving, input_files, solve_places
@@ -32,11 +34,11 @@ _RANGE_SHARES = (0.01, 0.99)
 
 
 def calibrate(
-    dem: Dem,
+    dem: Terrain,
     survey: str | PathLike[str],
     sites: str | PathLike[str],
     rx_height_m: float,
-    cover: Source = "open",
+    cover: Source = UNSTATED_COVER,
     *,
     frequency_hz: float | None = None,
     tx_height_m: float | None = None,
@@ -68,8 +70,7 @@ def calibrate(
         Reading(survey_columns or {}, encoding),
         noise_floor_dbm,
     )
-    land = open_cover(cover, cover_codes)
-    return fit_survey(require_dem(dem), land, request, Pace(progress)).calibration
+    return fit_survey(open_supply(dem, cover, cover_codes), request, Pace(progress)).calibration
 
 
 @dataclass(frozen=True)
@@ -96,14 +97,17 @@ class Outcome:
     sites: list[Site]
 
 
-def fit_survey(dem: Dem, cover: Cover, request: Request, pace: Pace) -> Outcome:
+def fit_survey(supply: Supply, request: Request, pace: Pace) -> Outcome:
     listed = read_site_list(request.sites, request.site_reading)
+    dem = supply.over(lambda: around(listed.sound_positions(), 0))[0]  # for masts above the sea
     sites = resolve_sites(listed, request.defaults, request.receiver, dem)
     listed.require_sound()
     survey = read_survey(request.survey, request.survey_reading, request.noise_floor_dbm)
     notes = [*listed.notes, *survey.notes]
     numbers, positions, values = _pooled(survey, _site_numbers(survey, sites, notes), notes)
     heard = np.unique(numbers).tolist()
+    dem, cover = supply.over(lambda: _surveyed_region(sites, numbers, positions))
+    notes += [*dem.notes, *cover.notes]
     for site in (sites[number] for number in heard):
         with noting_faults(listed, site):
             check_position(dem, "the site", site.position)
@@ -143,6 +147,7 @@ def fit_survey(dem: Dem, cover: Cover, request: Request, pace: Pace) -> Outcome:
         0.0,
         loss_range_db=_range(losses_db),
         distance_range_m=_range(10**decades),
+        credit=credit_of(dem, cover),
         _inputs=(request.survey, request.sites, *input_files(dem, cover)),
     )
     slopes = terms(blank, losses_db, decades)
@@ -162,6 +167,15 @@ def fit_survey(dem: Dem, cover: Cover, request: Request, pace: Pace) -> Outcome:
             spread_db=max(calibration.after_db, 0.1),
         )
     return Outcome(calibration, positions, measured_db, basic_db, after_db, masts)
+
+
+def _surveyed_region(sites: list[Site], numbers: Array, positions: Array) -> Region:
+    masts = np.array([site.position for site in sites])
+    starts, ends = masts[numbers].T, positions.T
+    ranges_m = wgs84().inv(starts[1], starts[0], ends[1], ends[0])[2]
+    radii_m = np.zeros(len(sites))
+    np.maximum.at(radii_m, numbers, np.where(ranges_m < MAX_RADIUS_M, ranges_m, 0))
+    return around([site.position for site in sites], radii_m)
 
 
 def _site_numbers(survey: Survey, sites: list[Site], notes: list[str]) -> Array:

@@ -10,8 +10,8 @@ from mbked._core.files import check_outputs
 from mbked._core.geometry import Array
 from mbked._core.globe import Position
 from mbked._core.pace import Pace, check_workers
-from mbked._ground.dem import Dem, Source
-from mbked._ground.land_cover import open_cover
+from mbked._ground.dem import Source
+from mbked._ground.supply import UNSTATED_COVER, Terrain, open_supply
 from mbked._planning.site_map import (
     Area,
     Receiving,
@@ -47,13 +47,13 @@ class Coverage:
 
 
 def coverage(
-    dem: Dem,
+    dem: Terrain,
     site: Position,
     frequency_hz: float,
     tx_height_m: float,
     rx_height_m: float,
     radius_m: float,
-    cover: Source = "open",
+    cover: Source = UNSTATED_COVER,
     workers: int | None = None,
     *,
     resolution_m: float | None = None,
@@ -66,7 +66,8 @@ def coverage(
 ) -> Coverage:
     """The basic transmission loss of `predict`, at every pixel within `radius_m` of a site.
 
-    `site` is (latitude, longitude), and `cover` a class or a land-cover raster. The pixels are
+    `site` is (latitude, longitude), and `cover` a class, a land-cover raster or "worldcover".
+    By default it is open ground, or WorldCover where the terrain is downloaded too. The pixels are
     the elevation model's unless `resolution_m` is given. It runs on `workers` threads, by default
     one a core, and `progress` is called with the share done. `cover_codes` names the land cover's
     product, or gives its codes. The loss is the most that the share `confidence` of
@@ -78,8 +79,9 @@ def coverage(
         Receiving(rx_height_m, k_factor, polarisation).radio(frequency_hz, tx_height_m),
         check_workers(workers),
     )
-    sweep = plan_map(dem, open_cover(cover, cover_codes), site, radio, Area(radius_m, resolution_m))
-    outlook = Outlook(load_calibration(calibration), confidence)
+    area, outlook = Area(radius_m, resolution_m), Outlook(load_calibration(calibration), confidence)
+    dem, land = open_supply(dem, cover, cover_codes).over(lambda: area.around([site]))
+    sweep = plan_map(dem, land, site, radio, area)
     outlook.check(radio, sweep.cover.name, sweep.site)
     solved = solve_map(sweep, workers, Pace(progress))
     lattice = sweep.grid.lattice

@@ -31,7 +31,7 @@ def _file_digest(path: Path, size: int, changed_ns: int) -> str:
 def _fingerprint(raster: Raster, sweep: Sweep) -> list[str]:
     """The same for a copy, whatever its date."""
     states = {path: path.stat() for path in raster.files}
-    if sum(state.st_size for state in states.values()) <= _HASHED_BYTES:
+    if states and sum(state.st_size for state in states.values()) <= _HASHED_BYTES:
         return [_file_digest(path, s.st_size, s.st_mtime_ns) for path, s in states.items()]
     digest = sha256()
     window = grid_around(raster.lattice, sweep.site, sweep.reach_m, raster.shape[1] / 2)

@@ -10,8 +10,8 @@ from typing import Any
 
 from mbked._core.files import check_outputs
 from mbked._core.pace import Pace
-from mbked._ground.dem import Dem, Source, require_dem
-from mbked._ground.land_cover import Cover, open_cover
+from mbked._ground.dem import Source
+from mbked._ground.supply import UNSTATED_COVER, Supply, Terrain, credit_of, open_supply
 from mbked._planning.budget import Receiver
 from mbked._planning.executors import Workers
 from mbked._planning.mosaic import Mosaic
@@ -40,15 +40,17 @@ class Network:
     area_km2: float
     covered_km2: float | None
     notes: tuple[str, ...]
+    credit: str = ""
+    """What any downloaded ground requires."""
 
 
 def network(
-    dem: Dem,
+    dem: Terrain,
     sites: str | PathLike[str],
     outputs: Iterable[str | PathLike[str]],
     rx_height_m: float,
     radius_m: float,
-    cover: Source = "open",
+    cover: Source = UNSTATED_COVER,
     workers: Any = None,
     *,
     frequency_hz: float | None = None,
@@ -88,7 +90,7 @@ def network(
         None if keep is None else Path(keep),
         Reading(site_columns or {}, encoding),
     )
-    return map_network(dem, open_cover(cover, cover_codes), order, workers, Pace(progress))
+    return map_network(open_supply(dem, cover, cover_codes), order, workers, Pace(progress))
 
 
 @dataclass(frozen=True)
@@ -105,12 +107,14 @@ class Order:
     as_field: bool = False
 
 
-def map_network(dem: Dem, land: Cover, order: Order, workers: Any, pace: Pace) -> Network:
+def map_network(supply: Supply, order: Order, workers: Any, pace: Pace) -> Network:
     if not order.outputs:
         raise ValueError("outputs must name at least one file")
     geotiffs = [path for path in order.outputs if map_suffix(path) in GEOTIFF_SUFFIXES]
     listed = read_site_list(order.sites, order.reading)
-    sites = resolve_sites(listed, order.defaults, order.receiver, require_dem(dem))
+    check_outputs(order.outputs, order.sites)
+    dem, land = supply.over(lambda: order.area.around(listed.sound_positions()))
+    sites = resolve_sites(listed, order.defaults, order.receiver, dem)
     if order.as_field and sites and not sites[0].transmitter:
         raise ValueError("--field-strength needs --power")
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
@@ -142,4 +146,5 @@ def map_network(dem: Dem, land: Cover, order: Order, workers: Any, pace: Pace) -
         areas_km2["area_km2"],
         areas_km2.get("covered_km2"),
         notes,
+        credit_of(dem, land),
     )

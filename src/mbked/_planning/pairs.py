@@ -8,10 +8,11 @@ from itertools import combinations
 
 import numpy as np
 
-from mbked._core.globe import wgs84
+from mbked._core.globe import Position, wgs84
 from mbked._core.link import check_link
 from mbked._core.pace import Pace
 from mbked._ground.dem import Dem
+from mbked._ground.downloads.region import Region, between
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
 from mbked._planning.site_map import Receiving
@@ -48,6 +49,16 @@ class _Link:
 Row = dict[str, object]
 
 
+def _require_count(count: int) -> None:
+    if not 2 <= count <= MAX_SITES:
+        raise ValueError(f"pairs need from 2 to {MAX_SITES} sites, but there are {count}")
+
+
+def pair_region(positions: list[Position]) -> Region:
+    _require_count(len(positions))
+    return between(positions)
+
+
 def pair_rows(
     dem: Dem,
     cover: Cover,
@@ -58,8 +69,7 @@ def pair_rows(
     pace: Pace,
 ) -> Iterator[Row]:
     """Two for each pair, one each way. A pair that cannot be solved says why in its `note`."""
-    if not 2 <= len(sites) <= MAX_SITES:
-        raise ValueError(f"pairs need from 2 to {MAX_SITES} sites, but there are {len(sites)}")
+    _require_count(len(sites))
     pairs, seconds = [], 0.0
     kilometre_s = _C_KILOMETRE_S if is_compiled() else _NUMPY_KILOMETRE_S
     tasks: dict[tuple[object, ...], Callable[[], _Link]] = {}

@@ -14,9 +14,11 @@ from mbked._ground.dem import (
     Dem,
     check_position,
 )
+from mbked._ground.downloads.region import Region, around
 from mbked._ground.grid import Grid, grid_around, map_lattice
 from mbked._ground.land_cover import Cover
 from mbked._ground.lattice import Lattice
+from mbked._ground.supply import credit_of
 from mbked._planning.sweep import Sweep, Swept
 from mbked._plots.layers import BASIC_LOSS, SPREAD, Layers
 from mbked._prediction.cover import WATER_NOTE
@@ -76,6 +78,16 @@ class Area:
                 f"resolution_m must be positive and within the radius, but is {resolution_m:g}"
             )
 
+    def around(self, sites: list[Position]) -> Region:
+        region = around(sites, self.radius_m)
+        for site in sites:
+            self.require_off_the_poles(site)
+        return region
+
+    def require_off_the_poles(self, site: Position) -> None:
+        if abs(site[0]) + self.radius_m / DEGREE_M > MAX_LATITUDE:
+            raise ValueError(f"a map must stay within {MAX_LATITUDE} degrees of latitude")
+
 
 def plan_map(dem: Dem, cover: Cover, site: Position, radio: Radio, area: Area) -> Sweep:
     """Every refusal is made here, before any solving."""
@@ -100,8 +112,7 @@ def place_map(
 ) -> Sweep:
     """`lattice` and `near_column` put the map on a grid that other sites share."""
     radius_m = float(area.radius_m)
-    if abs(site[0]) + radius_m / DEGREE_M > MAX_LATITUDE:
-        raise ValueError(f"a map must stay within {MAX_LATITUDE} degrees of latitude")
+    area.require_off_the_poles(site)
     grid = grid_around(
         lattice or map_lattice(dem, site, area.resolution_m), site, radius_m, near_column
     )
@@ -120,11 +131,12 @@ def place_map(
     if np.isnan(dem.sample(*np.array([site]).T).values_m).any():
         raise ValueError("the site lies in a large void of the elevation model: add --fill-voids")
 
-    terrain = dem.raster_at(site).lattice
+    terrain = dem.lattice_at(site)
     few = checked[0][::8, ::2], checked[1][::8, ::2]
     if cover.rasters:
         heights = dem.sample(*few)
         cover.warn_of_gaps(cover.kinds(*few), heights.values_m, heights.is_sea)
+    cover = cover.near(site, radius_m)
     return Sweep(dem.near(*checked), cover, site, radio, radius_m, grid, terrain, dem.names(*few))
 
 
@@ -141,7 +153,7 @@ def solve_places(
     zeros = 0 * latitudes
     radius_m = 1.001 * wgs84().inv(zeros + site[1], zeros + site[0], longitudes, latitudes)[2].max()
     terrain, at = (
-        dem.raster_at(site).lattice,
+        dem.lattice_at(site),
         (np.append(latitudes, site[0]), np.append(longitudes, site[1])),
     )
     dem.require_agreement(*at)
@@ -189,10 +201,15 @@ def site_layers(dem: Dem, sweep: Sweep, solved: SiteMap, outlook: Outlook) -> La
 
 
 def shared_settings(sweep: Sweep) -> dict[str, str]:
-    return {
-        "rx_height_m": f"{sweep.radio.rx_height_m:g}",
-        "k_factor": f"{sweep.radio.radius_m / EARTH_RADIUS_M:.6g}",
-        "polarisation": sweep.radio.polarisation,
-        "cover": sweep.cover.name,
-        "elevation_model": sweep.terrain_names,
-    } | sweep.dem.settings
+    credit = credit_of(sweep.dem, sweep.cover)
+    return (
+        {
+            "rx_height_m": f"{sweep.radio.rx_height_m:g}",
+            "k_factor": f"{sweep.radio.radius_m / EARTH_RADIUS_M:.6g}",
+            "polarisation": sweep.radio.polarisation,
+            "cover": sweep.cover.name,
+            "elevation_model": sweep.terrain_names,
+        }
+        | sweep.dem.settings
+        | ({"credit": credit} if credit else {})
+    )

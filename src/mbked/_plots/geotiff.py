@@ -68,6 +68,8 @@ def write_geotiff(
         ) as file,
     ):  # fmt: skip
         file.update_tags(mbked_version=version("mbked"), mbked_map_format=MAP_FORMAT, **settings)
+        if credit := settings.get("credit"):
+            file.update_tags(TIFFTAG_COPYRIGHT=credit)
         for number, band in enumerate(bands, start=1):
             file.set_band_description(number, band.key)
             file.set_band_unit(number, band.unit.replace("µ", "u"))

@@ -31,6 +31,10 @@ class Layers:
     dem: Dem = field(repr=False)
 
     @property
+    def credit(self) -> str:
+        return self.settings.get("credit", "")
+
+    @property
     def pictured(self) -> dict[Band, Array]:
         """The spread is for the GeoTIFF alone."""
         return {band: values for band, values in self.bands.items() if band != SPREAD}

@@ -36,4 +36,4 @@ def save_map(layers: Layers, path: Path) -> None:
     else:
         from mbked._plots.report import report_figure
 
-        save_figure(report_figure(layers), path)
+        save_figure(report_figure(layers), path, layers.credit)

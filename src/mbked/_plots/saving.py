@@ -2,12 +2,15 @@
 
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
 
 from mbked._core.files import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_CREDIT_LETTERS_PER_INCH = 21
 
 
 def figure_format(path: Path) -> str:
@@ -16,7 +19,12 @@ def figure_format(path: Path) -> str:
     return path.suffix[1:].lower()
 
 
-def save_figure(figure: "Figure", path: Path) -> None:
-    content = BytesIO()
-    figure.savefig(content, format=figure_format(path), dpi=150)
+def save_figure(figure: "Figure", path: Path, credit: str = "") -> None:
+    content, kind, extras = BytesIO(), figure_format(path), dict[str, Any]()
+    if credit:
+        lines = fill(credit, int(_CREDIT_LETTERS_PER_INCH * figure.get_figwidth()))
+        figure.text(0.01, 0, lines, va="top", fontsize=6, color="0.3", parse_math=False)
+        tag = {"png": "Copyright", "svg": "Rights", "pdf": "Subject"}[kind]
+        extras = {"bbox_inches": "tight", "metadata": {tag: credit}}
+    figure.savefig(content, format=kind, dpi=150, **extras)
     write_atomically(path, content.getvalue())

@@ -14,7 +14,10 @@ from mbked._prediction.fitted import Fitted
 CLASSES = ("open", "forest", "water", "urban")
 OPEN, FOREST, WATER, URBAN = range(len(CLASSES))
 WATER_NOTE = "the loss over water is not validated against measurements"
-OPEN_NOTE = "the ground was taken as open. In a town the loss is 20 to 30 dB more: add --cover"
+OPEN_NOTE = (
+    "the ground was taken as open. In a town the loss is 20 to 30 dB more: add --cover urban, or "
+    "with positions --cover worldcover"
+)
 ROOFS_M = 15.0  # ITU-R P.1812's
 
 

@@ -35,6 +35,10 @@ class SiteList:
     faults: list[str] = field(default_factory=list)  # so that all are reported at once
     notes: list[str] = field(default_factory=list)
 
+    def sound_positions(self) -> list[Position]:
+        self.require_sound()
+        return [row.position for row in self.rows]
+
     def require_sound(self) -> None:
         if self.faults:
             more = len(self.faults) - _SHOWN_FAULTS

@@ -138,8 +138,11 @@ def _positions(rows: list[Row], places: dict[str, int], row_word: str) -> Array:
     own = {key: places[key] for key in best_way(set(places)) if key in places}
     positions = np.full((len(rows), 2), np.nan)
     for number, row in enumerate(rows):
+        cells = {key: row.cell(n) for key, n in own.items()}
+        if any(is_blank(cells.get(key, "0")) for key in ("latitude", "longitude")):
+            continue
         try:
-            positions[number] = position_of({key: row.cell(n) for key, n in own.items()}) or np.nan
+            positions[number] = position_of(cells) or np.nan
         except ValueError as error:
             raise ValueError(f"{row_word} {row.line}: {error}") from None
     return positions
