@@ -41,3 +41,4 @@ bench: .venv/ready
 	-$(BIN)/python benchmarks/maps.py
 	-$(BIN)/python benchmarks/calibration.py
 	-$(BIN)/python benchmarks/downloads.py
+	-$(BIN)/python benchmarks/browser_planner.py

@@ -1,4 +1,4 @@
-"""Open a saved map in headless Chromium, with no network, and point at it."""
+"""Drive headless Chromium, which can find no host but 127.0.0.1."""
 
 import os
 import shutil
@@ -11,19 +11,26 @@ from selenium.webdriver.support.ui import WebDriverWait
 
 
 @contextmanager
-def opened(path):
+def chromium():
     browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
     if not (browser and driver):
-        pytest.skip("Chromium and chromedriver are not installed, so the HTML map is not opened")
+        pytest.skip("Chromium and chromedriver are not installed, so no page is opened")
     options = webdriver.ChromeOptions()
     options.binary_location = browser
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync disable-dev-shm-usage window-size=1200,900"
+    flags += " no-proxy-server disable-component-update disable-sync"
+    flags += " disable-dev-shm-usage window-size=1200,900"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    for flag in [*flags.split(), "host-resolver-rules=MAP * ~NOTFOUND"]:
+    for flag in [*flags.split(), "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]:
         options.add_argument(f"--{flag}")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as page:
+        yield page
+
+
+@contextmanager
+def opened(path):
+    with chromium() as page:
         page.set_network_conditions(offline=True, latency=0, throughput=0)
         page.get(path.resolve().as_uri())
         WebDriverWait(page, 20).until(
@@ -33,11 +40,18 @@ def opened(path):
         assert not page.get_log("browser")
 
 
-def readout(page, position):
+def point_at(page, position, chart="map"):
+    """Actions that begin with the pointer there."""
     x, y = page.execute_script(
-        "const p = map.latLngToContainerPoint(arguments[0]); return [p.x, p.y]", position
+        f"const p = {chart}.latLngToContainerPoint(arguments[0]),"
+        f"box = {chart}.getContainer().getBoundingClientRect(); return [p.x + box.x, p.y + box.y]",
+        position,
     )
     actions = ActionChains(page, duration=0)
     actions.w3c_actions.pointer_action.move_to_location(x, y)
-    actions.perform()
+    return actions
+
+
+def readout(page, position, chart="map"):
+    point_at(page, position, chart).perform()
     return page.find_element("id", "readout").text

@@ -30,7 +30,8 @@ class Handler(BaseHTTPRequestHandler):
         self.wfile.write(body[:sent])
 
     def do_GET(self):
-        path, fault = Path(self.path[1:]), json.loads(Path("fault.json").read_text())
+        path = Path(self.path[1:].partition("?")[0])
+        fault = json.loads(Path("fault.json").read_text())
         kind = fault.get("kind") if re.search(fault.get("at", "^$"), self.path) else None
         if kind == "once":
             Path("fault.json").write_text("{}")

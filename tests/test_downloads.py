@@ -9,14 +9,18 @@ import shutil
 import subprocess
 import sys
 import time
+from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile
 
 import numpy as np
 import pytest
 import rasterio
+import requests
 from cases import shared_file
+from matplotlib.image import imread
 from mirror import cover_path, serving, terrain_path, write_terrain
+from planner import served
 from rasters import toward, write_raster
 
 import mbked
@@ -308,6 +312,19 @@ def test_python_and_calibration(mirror, mbked_command):
     Path("survey.csv").write_text("lat,lon,path loss\n" + "".join(rows))
     mbked_command("calibrate", "survey.csv", "--sites", "s.csv", *RADIO, "-o", "own.json")
     assert "Airbus" in json.loads(Path("own.json").read_text())["credit"]
+
+
+def test_the_planner_downloads_too(mirror, mbked_command, tmp_path):
+    site = {"id": "a", "position": LINK[2], "mast": "30", "frequency": "868MHz", "power": "1W"}
+    shared = {"height": "2", "relay": "10", "radius": "3km", "sensitivity": "-120dBm"}
+    plan = {"sites": [site], "shared": shared, "position": LINK[4]}
+    with served(tmp_path) as (address, _):
+        link, chart = (requests.post(f"{address}api/{to}", json=plan) for to in ("link", "map"))
+        relief = requests.get(f"{address}api/relief/10/546/347.png")
+    right_db = json.loads(mbked_command(*LINK).stdout)["loss_db"]
+    assert link.json()["loss_db"] == pytest.approx(right_db)
+    assert "Airbus" in chart.json()["credit"]
+    assert imread(BytesIO(relief.content))[..., 0].std() > 0.01
 
 
 def test_the_ground_travels_to_a_worker(mirror):

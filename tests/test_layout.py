@@ -15,6 +15,7 @@ FLOORS = [  # from the bottom up
     {"_ground"},
     {"_plots"},
     {"_planning"},
+    {"_web"},
     {"_cli"},
 ]
 FLOOR_OF = {room: floor for floor, rooms in enumerate(FLOORS) for room in rooms}

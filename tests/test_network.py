@@ -142,7 +142,7 @@ def test_the_map_is_the_best_of_the_single_maps(run, run_map, monkeypatch):
         shown = readout(page, list(toward((36.586, -84.24), 90, 300)))
         assert "Best server: <b>Ridge</b>" in shown
         assert "Sites heard: " in shown
-        assert page.find_element("class name", "leaflet-control-layers").text.splitlines() == [
+        assert [option.text for option in page.find_elements("tag name", "option")] == [
             "Strongest signal", "Best server", "Sites heard",
         ]  # fmt: skip
 

@@ -18,14 +18,18 @@ from mbked._cli.calibrate import calibrate
 from mbked._cli.codegen import codegen, derive
 from mbked._cli.coverage import coverage
 from mbked._cli.edges import edges
+from mbked._cli.helping import Command, Group
 from mbked._cli.link import link
 from mbked._cli.output import say
 from mbked._cli.paper import paper
 from mbked._cli.profile import profile
+from mbked._cli.serve import serve
 from mbked._core.pace import StoppedError
 
 app = typer.Typer(
-    help="Rigorous radio diffraction loss over knife edges and terrain, with its error.",
+    cls=Group,
+    help="Plan radio links and coverage over real terrain, from a position and a radio. The "
+    "prediction is built on rigorous knife-edge solvers, which you can also run or generate.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -66,8 +70,8 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for command in (link, coverage, calibrate, cache, profile, edges, codegen, derive, paper):
-    app.command()(_stoppable(command))
+for command in (serve, link, coverage, calibrate, cache, profile, edges, codegen, derive, paper):
+    app.command(cls=Command)(_stoppable(command))
 
 
 def main() -> None:

@@ -37,7 +37,9 @@ def coverage(
     output: Annotated[
         list[Path],
         typer.Option(
-            "--output", "-o", help="A .tif, .png, .pdf, .kmz or .html file. It may be repeated."
+            "--output",
+            "-o",
+            help="A .tif, .png, .pdf, .kmz, .geojson or .html file. It may be repeated.",
         ),
     ],
     tx: terrain_model.Place = None,
@@ -72,6 +74,10 @@ def coverage(
     losses: flags.Losses = None,
     sensitivity: flags.Sensitivity = None,
     field_strength: flags.FieldStrength = False,
+    relay: Annotated[
+        bool,
+        typer.Option("--relay", help="Map the weakest margin from all --sites, at --rx-height."),
+    ] = False,
     confidence: flags.Confidence = None,
     calibration: flags.CalibrationFile = None,
     polarisation: flags.Polarisation = "vertical",
@@ -97,8 +103,10 @@ def coverage(
     order = Order(
         sites or Path(), *flags.parse_budget(context), flags.receiving(context),
         flags.outlook(context), area, output, keep, flags.site_reading(context),
-        field_strength,
+        field_strength, relay,
     )  # fmt: skip
+    if relay:
+        options.refuse_unused(context, ("field_strength",), "does not go with --relay")
     for path in output:
         map_suffix(path)
     summary = _map_sites(context, order) if sites else _map_site(context, order)
@@ -110,7 +118,7 @@ def coverage(
 
 def _map_site(context: typer.Context, order: Order) -> dict[str, Any]:
     given, own = context.params, order.defaults
-    options.refuse_unused(context, ("scheduler", "keep"), "goes with --sites")
+    options.refuse_unused(context, ("scheduler", "keep", "relay"), "goes with --sites")
     site, threads = options.position(context, "tx"), check_workers(given["workers"])
     if own.frequency_hz is None or own.mast_m is None:
         raise ValueError("--tx needs --frequency and --tx-height")
@@ -170,7 +178,7 @@ def _map_sites(context: typer.Context, order: Order) -> dict[str, Any]:
     return {
         key: value
         for key, value in asdict(done).items()
-        if key != "notes" and value not in (None, "")
+        if key != "notes" and value not in (None, "", ())
     }
 
 
@@ -182,6 +190,10 @@ def _print_summary(summary: dict[str, Any], outputs: list[Path], as_json: bool) 
     if "covered_km2" in summary:
         share = summary["covered_km2"] / max(summary["area_km2"], 1e-9)
         rows.append(("Area covered", f"{summary['covered_km2']:,.1f} km² ({share:.0%})"))
+    rows += [
+        ("A relay at {latitude:.5f},{longitude:.5f}".format_map(at), f"{at['margin_db']:+.1f} dB")
+        for at in summary.get("relays", ())
+    ]
     rows += [("Failed", name) for name in summary.get("failed", ())]
     rows += [("Saved", str(path)) for path in outputs]
     if "solved" in summary:

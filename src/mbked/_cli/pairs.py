@@ -1,8 +1,6 @@
 """mbked link --sites."""
 
-import csv
 from dataclasses import replace
-from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +11,7 @@ from mbked._cli.budget import outlook, parse_budget, receiving, site_reading
 from mbked._cli.output import credit_entry, progress_bar, say, write_text
 from mbked._cli.path import FILE_FLAGS
 from mbked._cli.terrain_model import open_ground, say_if_assumed_open
-from mbked._core.files import STANDARD_OUTPUT, check_outputs, printable
+from mbked._core.files import STANDARD_OUTPUT, check_outputs, csv_text, printable
 from mbked._core.pace import Pace
 from mbked._ground.dem import check_position
 from mbked._ground.supply import credit_of
@@ -54,19 +52,11 @@ def link_pairs(context: typer.Context) -> None:
                 dem, cover, sites, shared, expected, given["rx_gain"] is None, Pace(report, say)
             )
         )
-    text = StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     columns = [*COLUMNS, *credit_entry(credit)]
     rows[:1] = [row | credit_entry(credit) for row in rows[:1]]
-    writer.writerows([columns, *([_cell(row.get(name, "")) for name in columns] for row in rows)])
-    write_text(output, text.getvalue())
+    cells = ([row.get(name, "") for name in columns] for row in rows)
+    write_text(output, csv_text([columns, *cells]))
     if failed := [row for row in rows if "note" in row]:
         example = "{from} to {to}: {note}".format_map(failed[0])
         say(f"warning: {len(failed)} link(s) failed, such as {printable(example)}")
         raise typer.Exit(1)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
-        return ("'" if value.lstrip()[:1] in tuple("=+-@") else "") + printable(value)
-    return f"{round(value, 3):.12g}" if isinstance(value, float) else str(value).lower()

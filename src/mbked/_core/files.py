@@ -1,6 +1,8 @@
 """Write files so that nothing is lost: whole or not at all, and never over an input."""
 
+import csv
 import os
+import re
 import secrets
 import shutil
 import stat
@@ -8,9 +10,11 @@ import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from io import StringIO
 from pathlib import Path
 
 STANDARD_OUTPUT = Path("-")
+_QUANTITY = re.compile(r"\s*[-+][\d.]+\s*(dB\w?|°|deg\w*)?\s*", re.IGNORECASE)
 _MISLEADING = (
     "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\ufffe\uffff"  # they reorder text
 )
@@ -67,6 +71,20 @@ def replacing(path: Path) -> Iterator[Path]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    text = StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return f"{round(value, 3):.12g}" if isinstance(value, float) else str(value).lower()
+    # A spreadsheet would run text that starts like a formula, unless it is just a quantity.
+    is_formula = value.lstrip()[:1] in tuple("=+-@") and not _QUANTITY.fullmatch(value)
+    return "'" * is_formula + printable(value)
 
 
 def printable(text: str) -> str:

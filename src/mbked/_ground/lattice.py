@@ -120,6 +120,13 @@ class Lattice:
         lat, lon = self.positions(row + np.array([0, 1e-3]), np.full(2, column))
         return float(1e3 * wgs84().inv(lon[0], lat[0], lon[1], lat[1])[2])
 
+    def coarser(self, stride: int) -> "Lattice":
+        """Every nth pixel, each still centred on the one that it stands for."""
+        (a, b, c, d, e, f), back = self.transform[:6], (stride - 1) / 2
+        corner = c - back * (a + b), f - back * (d + e)
+        scaled = Affine(a * stride, b * stride, corner[0], d * stride, e * stride, corner[1])
+        return replace(self, transform=scaled)
+
     def from_pixel(self, row: int, column: int) -> "Lattice":
         a, b, c, d, e, f = self.transform[:6]
         return replace(

@@ -41,7 +41,7 @@ class Coverage:
     _inputs: tuple[Path, ...] = field(repr=False)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """As .tif, whose band 1 is `basic_loss_db`; or as .png, .pdf, .kmz or .html."""
+        """As .tif, whose band 1 is `basic_loss_db`; or as .png, .pdf, .kmz, .geojson or .html."""
         check_outputs([Path(path)], *self._inputs)
         save_map(self._layers, Path(path))
 

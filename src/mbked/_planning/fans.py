@@ -38,6 +38,7 @@ _DENSITIES = (
     Density((1,), 2, 1.1, 2),
     Density((0.55, 1), 3, 0.75, 3),
 )
+DRAFT = Density((1,), 1, 1.8, 1)
 
 
 def choose_density(roughness: float) -> Density:

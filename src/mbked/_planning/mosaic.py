@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
-from affine import Affine
 
 from mbked._core.geometry import Array
 from mbked._ground.dem import Dem
 from mbked._ground.grid import Grid
 from mbked._planning.signal import aimed_loss_db, signal_band, signal_values
-from mbked._planning.site_map import shared_settings
+from mbked._planning.site_map import Part, shared_settings
+from mbked._planning.sites import Site
 from mbked._planning.study import Study
 from mbked._plots.geotiff import TILE, Window
 from mbked._plots.layers import BASIC_LOSS, SPREAD, Band, Layers
@@ -20,6 +21,24 @@ from mbked._prediction.outlook import Outlook
 
 _WINDOW = 5 * TILE
 _OVERVIEW_SIDE = 2000  # pictures come from every nth pixel
+
+
+class Heard(NamedTuple):
+    """One site, on a part of a window."""
+
+    key: str
+    number: int
+    site: Site
+    part: Part
+    loss_db: Array
+    spread_db: Array
+
+    @property
+    def margin_db(self) -> Array:
+        assert self.site.transmitter
+        budget = self.site.transmitter.budget
+        assert budget.receiver.sensitivity_dbm is not None
+        return budget.received_dbm(self.loss_db) - budget.receiver.sensitivity_dbm
 
 
 class Mosaic:
@@ -45,7 +64,7 @@ class Mosaic:
         self.bands.append(SPREAD)
         self._planes = [0, 1, 2, 3] if self.is_counted else [0, 1, 3]
 
-        piece = study.pieces[study.keys[0]]
+        piece = next(iter(study.pieces.values()))
         self.dem = dem
         self.settings = {"sites": str(len(sites)), "radius_m": f"{piece.sweep.radius_m:g}"}
         self.settings |= shared_settings(piece.sweep) | outlook.settings
@@ -59,75 +78,73 @@ class Mosaic:
         self._overview = np.full((len(self.bands), *shape), np.nan, np.float32)
         self._counts = np.zeros((2, study.grid.shape[0]))  # by row: pixels mapped, and covered
         self._notes: dict[str, tuple[str, ...]] = {}
+        self._numbers: dict[str, list[int]] = {}  # of each mast's sectors
+        for number, key in enumerate(study.keys):
+            if key not in study.failures:
+                self._numbers.setdefault(key, []).append(number)
 
     def windows(self) -> Iterator[Window]:
-        grid, stride, numbers = self.study.grid, self._stride, dict[str, list[int]]()
-        for number, key in enumerate(self.study.keys):
-            if key not in self.study.failures:
-                numbers.setdefault(key, []).append(number)
+        grid, stride = self.study.grid, self._stride
         self._counts[:] = 0
         for top, left in product(*(range(0, size, _WINDOW) for size in grid.shape)):
             shape = min(_WINDOW, grid.shape[0] - top), min(_WINDOW, grid.shape[1] - left)
-            values = self._best(
-                Grid(grid.whole, grid.first_row + top, grid.first_column + left, shape), numbers
+            values = self._combined(
+                Grid(grid.whole, grid.first_row + top, grid.first_column + left, shape)
             )
             rows, columns = slice(top, top + shape[0]), slice(left, left + shape[1])
-            self._counts[:, rows] += np.isfinite(values[0]).sum(1), (values[2] > 0).sum(1)
+            self._counts[:, rows] += np.isfinite(values[0]).sum(1), self._is_covered(values).sum(1)
             few = values[self._planes, -top % stride :: stride, -left % stride :: stride]
             self._overview[:, -(-top // stride) :, -(-left // stride) :][
                 :, : few.shape[1], : few.shape[2]
             ] = few
             yield rows, columns, [values[plane] for plane in self._planes]
 
-    def _best(self, window: Grid, numbers: dict[str, list[int]]) -> Array:
-        """The signal, the server's number from 1, how many are heard, and the spread."""
-        values, merits = (
-            np.full((4, *window.shape), np.nan, np.float32),
-            np.full(window.shape, -np.inf, np.float32),
-        )
-        for key, own in numbers.items():
+    def _is_covered(self, values: Array) -> Array:
+        return np.asarray(values[2] > 0)
+
+    def _heard(self, window: Grid) -> Iterator[Heard]:
+        """Each site that reaches the window, with a mast's sectors together."""
+        for key, numbers in self._numbers.items():
             grid = self.study.pieces[key].grid
             if not (overlap := window.overlap(grid)):
                 continue
             if (solved := self.study.store.load(key, grid)) is None:
-                raise ValueError(f"{self.study.store.folder} changed during the run: run it again")
-            self._notes[self.study.sites[own[0]].name] = solved.notes
-            (signal, server, heard, spread), merit = values[:, *overlap[0]], merits[overlap[0]]
-            mast = self.study.sites[own[0]]
+                raise ValueError("the kept sites changed during the run: run it again")
+            mast, (part, own) = self.study.sites[numbers[0]], overlap
+            self._notes[mast.name] = solved.notes
             basic_db, spread_db = solved.losses_db(
-                self._outlook, mast.position, mast.frequency_hz, overlap[1]
+                self._outlook, mast.position, mast.frequency_hz, own
             )
-            for number in own:
+            for number in numbers:
                 site = self.study.sites[number]
-                shown = loss_db = aimed_loss_db(
-                    site.transmitter, site.position, solved, basic_db, overlap[1]
-                )
-                np.copyto(heard, 0, where=np.isnan(heard) & np.isfinite(loss_db))
-                rank = -loss_db
-                if site.transmitter:
-                    budget = site.transmitter.budget
-                    rank = shown = signal_values(budget, site.frequency_hz, self.as_field, loss_db)
-                    if budget.receiver.sensitivity_dbm is not None:
-                        heard += budget.received_dbm(loss_db) >= budget.receiver.sensitivity_dbm
-                is_best = rank > merit
-                np.copyto(spread, spread_db, where=is_best)
-                merit[is_best], signal[is_best], server[is_best] = (
-                    rank[is_best],
-                    shown[is_best],
-                    number + 1,
-                )
+                loss_db = aimed_loss_db(site.transmitter, site.position, solved, basic_db, own)
+                yield Heard(key, number, site, part, loss_db, spread_db)
+
+    def _combined(self, window: Grid) -> Array:
+        """The signal, the server's number from 1, how many are heard, and the spread."""
+        values = np.full((4, *window.shape), np.nan, np.float32)
+        merits = np.full(window.shape, -np.inf, np.float32)
+        for each in self._heard(window):
+            signal, server, count, spread = values[:, *each.part]
+            np.copyto(count, 0, where=np.isnan(count) & np.isfinite(each.loss_db))
+            shown, rank = each.loss_db, -each.loss_db
+            if transmitter := each.site.transmitter:
+                radio = transmitter.budget, each.site.frequency_hz
+                rank = shown = signal_values(*radio, self.as_field, each.loss_db)
+            if self.is_counted:
+                count += each.margin_db >= 0
+            is_best = rank > merits[each.part]
+            np.copyto(merits[each.part], rank, where=is_best)
+            np.copyto(signal, shown, where=is_best)
+            np.copyto(spread, each.spread_db, where=is_best)
+            server[is_best] = each.number + 1
         if self.is_counted:
             values[1, values[2] == 0] = np.nan
         return values
 
     def overview(self) -> Layers:
-        stride, (a, b, c, d, e, f) = self._stride, self.study.grid.lattice.transform[:6]
-        back = (stride - 1) / 2  # so that each coarse pixel is centred on the one that it shows
-        scaled = Affine(
-            a * stride, b * stride, c - back * (a + b), d * stride, e * stride, f - back * (d + e)
-        )
         shape = self._overview.shape
-        grid = Grid(replace(self.study.grid.whole, transform=scaled), 0, 0, (shape[1], shape[2]))
+        grid = Grid(self.study.grid.lattice.coarser(self._stride), 0, 0, (shape[1], shape[2]))
         sites, bands = self.study.sites, dict(zip(self.bands, self._overview, strict=True))
         masts = {site.position: (site.name, site.position) for site in reversed(sites)}
         failed = f", of which {len(self.study.failed_sites)} failed" if self.study.failures else ""

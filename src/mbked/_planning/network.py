@@ -14,7 +14,9 @@ from mbked._ground.dem import Source
 from mbked._ground.supply import UNSTATED_COVER, Supply, Terrain, credit_of, open_supply
 from mbked._planning.budget import Receiver
 from mbked._planning.executors import Workers
+from mbked._planning.kept import Store
 from mbked._planning.mosaic import Mosaic
+from mbked._planning.relay import RelayMosaic, RelayPlace, require_relay
 from mbked._planning.site_map import Area, Receiving, input_files
 from mbked._planning.sites import check_outlook, resolve_sites
 from mbked._planning.study import plan_study, solve_study
@@ -42,6 +44,8 @@ class Network:
     notes: tuple[str, ...]
     credit: str = ""
     """What any downloaded ground requires."""
+    relays: tuple[RelayPlace, ...] = ()
+    """With `relay`, the best few places."""
 
 
 def network(
@@ -69,6 +73,7 @@ def network(
     polarisation: str = "vertical",
     calibration: Calibration | str | PathLike[str] | None = None,
     confidence: float = 0.5,
+    relay: bool = False,
 ) -> Network:
     """Map the strongest signal, the best server and the number heard, for a file of sites.
 
@@ -76,6 +81,7 @@ def network(
     distributed.Client. The frequency, mast and power serve rows that give none. Each finished
     site is kept in `keep`, by default a folder beside the first output, and is not solved again.
     `site_columns` gives the name to read a column by, or "ignore"; `encoding` is the file's.
+    `relay` maps the weakest margin from all the sites, for a relay at the receiver's height.
     Bad input raises ValueError before any solving; a site that fails later gives a warning.
     """
     paths = [Path(path) for path in ([outputs] if isinstance(outputs, str | PathLike) else outputs)]
@@ -89,6 +95,7 @@ def network(
         paths,
         None if keep is None else Path(keep),
         Reading(site_columns or {}, encoding),
+        is_relay=relay,
     )
     return map_network(open_supply(dem, cover, cover_codes), order, workers, Pace(progress))
 
@@ -105,37 +112,38 @@ class Order:
     keep: Path | None
     reading: Reading
     as_field: bool = False
+    is_relay: bool = False
 
 
 def map_network(supply: Supply, order: Order, workers: Any, pace: Pace) -> Network:
     if not order.outputs:
         raise ValueError("outputs must name at least one file")
-    geotiffs = [path for path in order.outputs if map_suffix(path) in GEOTIFF_SUFFIXES]
+    for path in order.outputs:
+        map_suffix(path)
     listed = read_site_list(order.sites, order.reading)
     check_outputs(order.outputs, order.sites)
     dem, land = supply.over(lambda: order.area.around(listed.sound_positions()))
     sites = resolve_sites(listed, order.defaults, order.receiver, dem)
     if order.as_field and sites and not sites[0].transmitter:
         raise ValueError("--field-strength needs --power")
+    if order.is_relay and not listed.faults:
+        require_relay(sites)
     patterns = (file for site in sites if site.transmitter for file in site.transmitter.files)
     check_outputs(order.outputs, order.sites, *input_files(dem, land), *set(patterns))
     folder = order.keep or order.outputs[0].parent / KEPT_FOLDER
     study = plan_study(dem, land, listed, sites, order.receiving, order.area, folder)
     check_outlook(order.outlook, sites, order.receiving, land)
-    solve_study(study, Workers(workers), pace)
+    solve_study(study, Store(folder), Workers(workers), pace)
     for name, cause in study.failed_sites.items():
         warnings.warn(f"site {name!r} failed, and is not on the map: {cause}", stacklevel=3)
     if len(study.failures) == len(study.pieces):
         raise ValueError("every site failed, so no map was saved")
 
-    mosaic = Mosaic(study, dem, order.as_field, order.outlook)
-    for path in geotiffs:
-        write_geotiff(path, study.grid, mosaic.bands, mosaic.settings, mosaic.windows())
-    if not geotiffs:
-        deque(mosaic.windows(), maxlen=0)
-    for path in order.outputs:
-        if path not in geotiffs:
-            save_map(mosaic.overview(), path)
+    if order.is_relay:
+        mosaic: Mosaic = RelayMosaic(study, dem, order.outlook)
+    else:
+        mosaic = Mosaic(study, dem, order.as_field, order.outlook)
+    save_mosaic(mosaic, order.outputs)
     areas_km2, solved = mosaic.areas_km2(), len(study.wanted) - len(study.failures)
     notes = (*listed.notes, *mosaic.remarks())
     reused = len(study.pieces) - len(study.wanted)
@@ -147,4 +155,16 @@ def map_network(supply: Supply, order: Order, workers: Any, pace: Pace) -> Netwo
         areas_km2.get("covered_km2"),
         notes,
         credit_of(dem, land),
+        tuple(mosaic.places()) if isinstance(mosaic, RelayMosaic) else (),
     )
+
+
+def save_mosaic(mosaic: Mosaic, paths: list[Path]) -> None:
+    geotiffs = [path for path in paths if map_suffix(path) in GEOTIFF_SUFFIXES]
+    for path in geotiffs:
+        write_geotiff(path, mosaic.study.grid, mosaic.bands, mosaic.settings, mosaic.windows())
+    if not geotiffs:
+        deque(mosaic.windows(), maxlen=0)
+    for path in paths:
+        if path not in geotiffs:
+            save_map(mosaic.overview(), path)

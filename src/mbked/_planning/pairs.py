@@ -9,16 +9,16 @@ from itertools import combinations
 import numpy as np
 
 from mbked._core.globe import Position, wgs84
-from mbked._core.link import check_link
 from mbked._core.pace import Pace
 from mbked._ground.dem import Dem
 from mbked._ground.downloads.region import Region, between
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
+from mbked._planning.site_link import site_link
 from mbked._planning.site_map import Receiving
 from mbked._planning.sites import Site
 from mbked._prediction.backend import is_compiled, with_advice
-from mbked._prediction.link import Prediction, predict_link
+from mbked._prediction.link import Prediction
 from mbked._prediction.outlook import Outlook
 from mbked._prediction.scatter import link_departures_deg
 
@@ -132,20 +132,8 @@ def _solve(
     outlook: Outlook,
 ) -> _Link:
     radio = replace(receiving, height_m=b.mast_m).radio(frequency_hz, a.mast_m)
-    profile = dem.profile_under(a.position, b.position, radio)
-    classes = cover.along(a.position, wgs84().inv(*a.position[::-1], *b.position[::-1])[0], profile)
-    link = check_link(
-        profile.distances_m,
-        profile.ground_m,
-        frequency_hz,
-        a.mast_m,
-        b.mast_m,
-        receiving.k_factor,
-        False,
-    )
-    out_deg, back_deg = (float(link_departures_deg(way)[-1]) for way in (link, link.reversed()))
-    outlook.check(radio, cover.name, a.position)
-    prediction = predict_link(
-        link, classes, None, radio.polarisation, outlook, (a.position, b.position)
-    )
+    path = site_link(dem, cover, a.position, b.position, radio, outlook)
+    ways = path.link, path.link.reversed()
+    out_deg, back_deg = (float(link_departures_deg(way)[-1]) for way in ways)
+    prediction = path.predicted()
     return _Link(replace(prediction, along_path_db=np.empty(0)), (out_deg, back_deg))

@@ -98,7 +98,7 @@ def resolve_sites(listed: SiteList, defaults: Settings, receiver: Receiver, dem:
         try:
             given = with_defaults(row.settings, defaults)
             if given.top_m is not None and row.settings.mast_m is None:
-                given = replace(given, mast_m=_mast_m(dem, row.position, given.top_m))
+                given = replace(given, mast_m=mast_under_m(dem, row.position, given.top_m))
             if given.mast_m is None or given.frequency_hz is None:
                 what, flag = (
                     ("mast", "--tx-height")
@@ -166,7 +166,7 @@ def _require_used(listed: SiteList, defaults: Settings) -> None:
         )
 
 
-def _mast_m(dem: Dem, position: Position, top_m: float) -> float:
+def mast_under_m(dem: Dem, position: Position, top_m: float) -> float:
     check_position(dem, "the site", position)
     ground_m = float(dem.sample(*np.array([position]).T).values_m[0])
     if not top_m - ground_m >= _LEAST_MAST_M:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 from mbked._core.pace import Pace, StoppedError
 from mbked._ground.dem import Dem, check_position
@@ -12,7 +13,7 @@ from mbked._ground.grid import Grid, grid_over, map_lattice
 from mbked._ground.land_cover import Cover
 from mbked._planning.executors import Workers
 from mbked._planning.kept import Piece, Store
-from mbked._planning.site_map import Area, Receiving, place_map, warn_of
+from mbked._planning.site_map import Area, Receiving, SiteMap, place_map, warn_of
 from mbked._planning.sites import Site, noting_faults
 from mbked._planning.sweep import REMEDY
 from mbked._prediction.backend import with_advice
@@ -22,13 +23,17 @@ MAX_MOSAIC_PIXELS = 4e9
 _MOST_FAULTS = 30
 
 
+class Shelf(Protocol):
+    def load(self, key: str, grid: Grid) -> SiteMap | None: ...
+
+
 @dataclass
 class Study:
     sites: list[Site]
     keys: list[str]  # of each site's piece; the sectors of a mast share one
     pieces: dict[str, Piece]
     grid: Grid
-    store: Store
+    store: Shelf
     wanted: list[str]  # the pieces that are not kept
     failures: dict[str, str] = field(default_factory=dict)
 
@@ -86,9 +91,9 @@ def plan_study(
     return Study(sites, keys, pieces, grid, store, wanted)
 
 
-def solve_study(study: Study, workers: Workers, pace: Pace) -> None:
+def solve_study(study: Study, store: Store, workers: Workers, pace: Pace) -> None:
     """Each piece is kept as it arrives. One that fails is recorded, and the others go on."""
-    study.store.folder.mkdir(parents=True, exist_ok=True)
+    store.folder.mkdir(parents=True, exist_ok=True)
     threads = max(workers.count // max(len(study.wanted), 1), 1) if workers.is_local else 1
     tasks: dict[str, Callable[[], bytes]] = {
         key: partial(study.pieces[key].solve, key, threads) for key in study.wanted
@@ -101,13 +106,13 @@ def solve_study(study: Study, workers: Workers, pace: Pace) -> None:
             if isinstance(result, BaseException):
                 study.failures[key] = str(result) or type(result).__name__
             else:
-                study.store.save(key, result)
+                store.save(key, result)
                 kept += 1
             pace.describe(f"{done} of {len(tasks)} sites")
             report(done / len(tasks))
     except KeyboardInterrupt:
         raise StoppedError(
-            f"{kept} of {len(study.pieces)} site(s) are kept in {study.store.folder}, and the same "
+            f"{kept} of {len(study.pieces)} site(s) are kept in {store.folder}, and the same "
             "command will go on from there"
         ) from None
     pace.finish()

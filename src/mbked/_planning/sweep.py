@@ -20,7 +20,7 @@ from mbked._ground.land_cover import Cover
 from mbked._ground.lattice import Lattice
 from mbked._ground.patch import Patch
 from mbked._ground.voids import bridged_m, threats
-from mbked._planning.fans import NEAR, NEAR_M, OUTSIDE, Fan, Fans, choose_density
+from mbked._planning.fans import DRAFT, NEAR, NEAR_M, OUTSIDE, Fan, Fans, choose_density
 from mbked._prediction.backend import is_compiled, with_advice
 from mbked._prediction.cover import Ground, covered
 from mbked._prediction.fitted import FITTED
@@ -77,6 +77,7 @@ class Sweep:
     grid: Grid
     lattice: Lattice  # the elevation model's, at the site
     terrain_names: str
+    is_draft: bool = False  # with few radials, whatever the ground
 
     @property
     def reach_m(self) -> float:
@@ -184,6 +185,8 @@ class Sweep:
     @cached_property
     def _fans(self) -> Fans:
         pixel_m = self.grid.whole.pixel_m(self.site)
+        if self.is_draft:
+            return Fans(self.radius_m, pixel_m, DRAFT)
         pixel_m = min(pixel_m, sqrt(pixel_m * self._pixel_m))
         return Fans(self.radius_m, pixel_m, choose_density(self._trial.roughness))
 
@@ -292,6 +295,8 @@ class Sweep:
     @np.errstate(all="ignore")
     def _trial(self) -> _Trial:
         """From a few radials, with a receiver at each screen."""
+        if self.is_draft:
+            return _Trial(0, 0)
         patch = Patch(self.dem, self.cover, self._window, in_memory=False)
         bearings_deg = np.arange(_TRIAL_RADIALS) * 360 / _TRIAL_RADIALS
         at_m = SPAN_M * np.arange(self._spans + 1, dtype=np.float32)

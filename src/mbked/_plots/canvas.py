@@ -23,7 +23,7 @@ _OPACITY, UNHEARD = 0.72, (0.25, 0.25, 0.25, 0.35)
 @dataclass(frozen=True)
 class Canvas:
     layers: Layers
-    is_mercator: bool
+    is_mercator: bool = False
 
     @cached_property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -58,18 +58,23 @@ class Canvas:
         return grid.nearest(self.layers.bands[band], *self.positions(side))
 
     def relief(self) -> Array:
-        """RGBA, lit from the north-west."""
         lat, lon = self.positions(_RELIEF_SIDE)
         strips = zip(np.array_split(lat, 16), np.array_split(lon, 16), strict=True)
         heights_m = np.vstack(
             [self.layers.dem.sample(*at, strict=False).values_m for at in strips if at[0].size]
         )
         step_m = (self.bounds[2] - self.bounds[0]) * DEGREE_M / len(lat)
-        southward, eastward = np.gradient(2 * heights_m, step_m)
-        normals = np.dstack([-eastward, southward, np.ones(lat.shape)])
-        lit = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
-        grey = np.nan_to_num(0.3 + 0.75 * lit, nan=1).clip(0, 1)
-        return np.dstack([grey, grey, grey, np.ones(lat.shape)])
+        return shaded(heights_m, step_m)
+
+
+def shaded(heights_m: Array, step_m: float) -> Array:
+    """RGBA, lit from the north-west."""
+    southward, eastward = np.gradient(2 * heights_m, step_m)
+    ones = np.ones(heights_m.shape)
+    normals = np.dstack([-eastward, southward, ones])
+    lit = normals @ LightSource(315, 45).direction / np.linalg.norm(normals, axis=2)
+    grey = np.nan_to_num(0.3 + 0.75 * lit, nan=1).clip(0, 1)
+    return np.dstack([grey, grey, grey, ones])
 
 
 def colour_scale(band: Band, values: Array) -> ScalarMappable:

@@ -8,13 +8,13 @@ from mbked._plots.layers import Layers
 from mbked._plots.saving import save_figure
 
 GEOTIFF_SUFFIXES = (".tif", ".tiff")
-_SUFFIXES = (*GEOTIFF_SUFFIXES, ".png", ".pdf", ".svg", ".kmz", ".html", ".htm")
+_SUFFIXES = (*GEOTIFF_SUFFIXES, ".png", ".pdf", ".svg", ".kmz", ".geojson", ".html", ".htm")
 
 
 def map_suffix(path: Path) -> str:
     if path.suffix.lower() not in _SUFFIXES:
         raise ValueError(
-            f"cannot save {path}: the name must end in .tif, .png, .pdf, .kmz or .html"
+            f"cannot save {path}: the name must end in .tif, .png, .pdf, .kmz, .geojson or .html"
         )
     return path.suffix.lower()
 
@@ -29,6 +29,10 @@ def save_map(layers: Layers, path: Path) -> None:
         from mbked._plots.kmz import kmz_bytes
 
         write_atomically(path, kmz_bytes(layers))
+    elif suffix == ".geojson":
+        from mbked._plots.geojson import geojson_bytes
+
+        write_atomically(path, geojson_bytes(layers))
     elif suffix in (".html", ".htm"):
         from mbked._plots.page import page_bytes
 

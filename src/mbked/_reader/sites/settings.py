@@ -21,7 +21,7 @@ from mbked._reader.tables.text import plain
 
 _TALL_MAST_M = 100
 _PLAIN_MHZ = (100, 6000)  # no one means kHz or GHz by a bare number between these
-_PARSERS: dict[str, Callable[[str, str], float]] = {
+PARSERS: dict[str, Callable[[str, str], float]] = {
     "mast_m": parse_height_m,
     "top_m": parse_height_m,
     "frequency_hz": lambda what, text: parse_frequency_hz(text, what),
@@ -58,7 +58,7 @@ def settings_of(
     cells: dict[str, str], columns: dict[str, Column], mark: str | None, folder: Path
 ) -> Settings:
     values: dict[str, Any] = {}
-    for key, parser in _PARSERS.items():
+    for key, parser in PARSERS.items():
         if not is_blank(text := plain(cells.get(key, ""))):
             column, what = columns[key], f"the {key.partition('_')[0]}"
             try:

@@ -1,0 +1,77 @@
+"""mbked serve."""
+
+import webbrowser
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from pathlib import Path
+from threading import Thread
+from typing import Annotated
+
+import typer
+
+from mbked._cli import budget as flags
+from mbked._cli import options, terrain_model
+from mbked._cli.output import say
+from mbked._core.pace import Pace
+from mbked._ground.dem import Dem
+from mbked._prediction.backend import solver
+from mbked._prediction.calibration import load_calibration
+from mbked._prediction.cover import OPEN_NOTE
+from mbked._reader.sites.site_list import read_site_list
+
+
+def serve(
+    context: typer.Context,
+    dem: terrain_model.Rasters = None,
+    cover: terrain_model.Land = None,
+    sites: flags.Sites = None,
+    calibration: flags.CalibrationFile = None,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="By default 8642, or any that is free.")
+    ] = None,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+    tiles: Annotated[
+        str | None,
+        typer.Option(
+            envvar="MBKED_TILES_URL",
+            help="The base map's address, with {z}, {x} and {y}; or none.",
+        ),
+    ] = None,
+    site_columns: flags.SiteColumns = None,
+    encoding: flags.Encoding = None,
+    dem_crs: terrain_model.Crs = None,
+    dem_scale: terrain_model.Scale = None,
+    cover_codes: terrain_model.CoverCodes = None,
+    fill_voids: options.FillVoids = False,
+    height_unit: terrain_model.HeightUnit = None,
+    missing: terrain_model.Missing = "refuse",
+    sea_level: terrain_model.SeaLevel = False,
+    offline: terrain_model.Offline = False,
+    yes: terrain_model.Yes = False,
+) -> None:
+    """Plan in the browser: drag a mast, and watch its coverage follow."""
+    from mbked._web import app, lists, plan, server, store  # slow to import
+
+    supply = replace(terrain_model.open_ground(context), watch=lambda: nullcontext(Pace(None, say)))
+    listed = read_site_list(sites, flags.site_reading(context)) if sites else None
+    first_sites = lists.site_texts(listed, supply) if listed else []
+    tuning = load_calibration(calibration)
+    kept = store.Store([Path(path) for path in dem or ()], sites)
+    if saved := kept.load():
+        plan.checked_texts(saved)
+    elif listed:
+        lists.copy_patterns(listed, kept)
+    is_assumed = isinstance(supply.terrain, Dem) and not (cover or calibration)
+    notes = [OPEN_NOTE] * is_assumed + [f"calibrated by {calibration}"] * bool(calibration)
+    solver()  # so that the first map does not wait for the compiler
+
+    def on_ready(address: str) -> None:
+        say(f"the plan is kept in {kept.path}. Ctrl-C stops the planner")
+        print(address, flush=True)
+        if not no_browser:
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    with suppress(KeyboardInterrupt):
+        server.run(app.Planner(supply, kept, tuning, first_sites, tiles, notes), port, on_ready)

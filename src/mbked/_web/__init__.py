@@ -1,0 +1,1 @@
+"""The planner in the browser. Its routes are private."""
