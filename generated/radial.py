@@ -597,8 +597,8 @@ LEAST_SPECTRUM = 1e-09  # a mode below this share adds nothing
 LIMITS_RAD = (np.inf, 64, 6)  # on a hop's detour, tried in turn; the last is the pruned setting's
 TURNS = _Scale(-8, 5)
 LAYOUTS = (  # fine and then pruned, each for short radials and then long ones
-    _Layout(16, 0.3, 2.3, _Scale(7, 7)),
-    _Layout(32, 0.5, 2.8, _Scale(7, 7)),
+    _Layout(16, 0.3, 2.3, _Scale(9, 9)),
+    _Layout(32, 0.5, 2.8, _Scale(9, 9)),
     _Layout(8, 1.7, 1.7, _Scale(1, 4)),
     _Layout(16, 1.6, 2.2, _Scale(1, 4)),
 )

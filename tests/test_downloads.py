@@ -4,7 +4,6 @@ import csv
 import errno
 import json
 import os
-import pickle
 import shutil
 import subprocess
 import sys
@@ -18,6 +17,7 @@ import pytest
 import rasterio
 import requests
 from cases import shared_file
+from distributed import Client, LocalCluster
 from matplotlib.image import imread
 from mirror import cover_path, serving, terrain_path, write_terrain
 from planner import served
@@ -25,8 +25,6 @@ from rasters import toward, write_raster
 
 import mbked
 from mbked._ground.downloads import cache, web
-from mbked._ground.downloads.region import around
-from mbked._ground.supply import UNSTATED_COVER, open_supply
 
 pytestmark = pytest.mark.filterwarnings("ignore::mbked.ModelWarning")
 RADIO = ("--frequency", "868MHz", "--tx-height", 30, "--rx-height", 2)
@@ -327,14 +325,21 @@ def test_the_planner_downloads_too(mirror, mbked_command, tmp_path):
     assert imread(BytesIO(relief.content))[..., 0].std() > 0.01
 
 
-def test_the_ground_travels_to_a_worker(mirror):
-    tx = PLACES["four tiles at 50 N"][0]
-    both = open_supply(mbked.open_dem(), UNSTATED_COVER, None).over(lambda: around([tx], 1e3))
-    at, parcel = np.array([tx]).T, pickle.dumps(both)
-    right, count = (both[0].sample(*at).values_m, both[1].kinds(*at)), len(sent(mirror))
-    cache.clear()
-    dem, cover = pickle.loads(parcel)
-    assert (dem.sample(*at).values_m, cover.kinds(*at)) == right
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+def test_the_ground_travels_to_a_worker(mirror, tmp_path):
+    """The worker is another process, with a cache of its own."""
+    (sites := tmp_path / "s.csv").write_text("lat,lon\n50.005,11.995\n49.98,12.02\n")
+
+    def mapped(name, workers):
+        radio = {"frequency_hz": 868e6, "tx_height_m": 30, "keep": tmp_path / name}
+        mbked.network(mbked.open_dem(), sites, tmp_path / "a.tif", 2, 2e3, workers=workers, **radio)
+        with rasterio.open(tmp_path / "a.tif") as file:
+            return file.read()
+
+    right, count = mapped("local", 1), len(sent(mirror))
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with LocalCluster(n_workers=1, **local) as cluster, Client(cluster) as client:
+        np.testing.assert_array_equal(mapped("cluster", client), right)
     assert len(sent(mirror)) == count
 
 

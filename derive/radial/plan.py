@@ -34,7 +34,8 @@ class Layout:
 
 # benchmarks/survey_radial.py measures what these leave. Each pair is for short radials, then long.
 _SHORT_SPANS = 512
-_FINE = (Layout(16, 0.3, 2.3, Scale(7, 7)), Layout(32, 0.5, 2.8, Scale(7, 7)))
+# Whole lengths are exact up to 512 spans: over a mirror, a rounded one would fill in the null.
+_FINE = (Layout(16, 0.3, 2.3, Scale(9, 9)), Layout(32, 0.5, 2.8, Scale(9, 9)))
 _PRUNED = (Layout(8, 1.7, 1.7, Scale(1, 4)), Layout(16, 1.6, 2.2, Scale(1, 4)))
 _LIMITS_RAD = (64, 6)
 _PANEL_NODES = 16

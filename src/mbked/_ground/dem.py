@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, product
-from math import ceil, floor
+from math import ceil
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -374,7 +374,7 @@ def check_position(dem: Dem, name: str, position: Position) -> Position:
         )
 
     if abs(lon) <= 360 and is_on(lat, lon):
-        if (floor(lat), floor(wrapped(np.array(lon)))) in dem.sea_cells:
+        if not dem.scales:
             message = f"{lat:g},{lon:g} lies in the open sea: south and west are negative"
             warnings.warn(message, stacklevel=3)
         return lat, lon

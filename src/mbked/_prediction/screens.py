@@ -12,6 +12,7 @@ from mbked._prediction.cover import Ground
 SPAN_M = 100.0  # 200 m scores the same, but misses more of what lies between two pixels
 LEAST_SPANS = 9
 POLARISATIONS = ("vertical", "horizontal")
+_LOWEST_HZ = 1e-3  # far below this, the formulas overflow
 NEAREST_SHARE = 0.04  # of a span: an obstacle nearer to an antenna counts as this far
 # At grazing, a row of screens acts as a mirror this far below their tops, in sqrt(span / k).
 _MIRROR_DEPTH = 1.4603545088 / (4 * np.pi) ** 0.5  # the first is -zeta(1/2)
@@ -27,6 +28,8 @@ class Radio:
 
     def __post_init__(self) -> None:
         one_of("polarisation", self.polarisation, POLARISATIONS)
+        if self.frequency_hz < _LOWEST_HZ:
+            raise ValueError(f"frequency_hz is only {self.frequency_hz:g} Hz: check its unit")
 
     @classmethod
     def of(cls, link: Link, polarisation: str = "vertical") -> "Radio":

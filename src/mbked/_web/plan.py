@@ -1,8 +1,8 @@
 """A plan as the page holds it: text, with units as on the command line. And what that means."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from mbked._core.files import printable
@@ -151,12 +151,12 @@ def _site(texts: Texts, receiver: Receiver, store: Store, faults: Texts) -> Site
     if faults:
         return None
     by_key = {key: values.get(name) for name, key in SETTINGS.items()}
-    given = partial(Settings, pattern=values.get("pattern"))(**by_key)
+    given = Settings(pattern=values.get("pattern"), **by_key)
     try:
         transmitter = transmitter_of(given, receiver)
     except ValueError as error:
         named = (name for name in ("beamwidth", "gain", "azimuth", "tilt") if name in str(error))
-        faults[next(named, "pattern")] = str(error)
+        faults[next(named, "pattern")] = re.sub(r" \(--\S+\)", "", str(error))
         return None
     name = texts["name"] or texts["position"]
     radio = values["mast"], values["frequency"]

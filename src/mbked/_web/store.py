@@ -19,7 +19,7 @@ class Store:
     """Each choice of terrain and site list has a plan of its own, so none replaces another."""
 
     def __init__(self, inputs: Iterable[Path], sites: Path | None) -> None:
-        names = repr(sorted(str(path.resolve()) for path in inputs)).encode()
+        names = repr(sorted(str(p.resolve() if p.exists() else p) for p in inputs)).encode()
         digest = sha256(names + (sites.read_bytes() if sites else b"")).hexdigest()[:12]
         self.path = user_data_path("mbked") / "plans" / digest / "plan.json"
         self._patterns = self.path.with_name("patterns")
