@@ -183,7 +183,7 @@ def test_superseded_work_is_dropped(post):
 
 def test_the_least_mast_closes_the_link(post):
     def link(height):
-        plan = changed(height=str(height), sensitivity="-120dBm")
+        plan = changed(height=str(height), sensitivity="-114dBm")
         return post("link", plan | {"position": "36.6,-84.3"}).json()
 
     least_m = link(2)["least_mast_m"]

@@ -99,6 +99,16 @@ def test_a_thousand_screens_of_sea(solve, frequency_hz):
     assert solve(*path).loss_db[-1] == pytest.approx(expected_db, abs=0.3)
 
 
+def test_a_low_receiver_on_the_horizon_at_vhf(solve):
+    """Two hundred long hops from the source all but cancel. mbked.solve gives 34.168 dB."""
+    tops_m = -((100.0 * np.arange(231)) ** 2) / (2 * 8.5e6)
+    receivers_m = tops_m + 1.672815
+    tops_m[0] = 27.806863
+    assert solve(100, tops_m, receivers_m, 54.11742e6).loss_db[-1] == pytest.approx(
+        34.168, abs=0.02
+    )
+
+
 @settings(max_examples=15)
 @given(start=st.integers(0, 280), points=st.integers(3, 45), power=st.floats(0, 1))
 def test_real_ground_with_its_phase(solve, start, points, power):

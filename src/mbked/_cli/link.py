@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mbked._cli import budget as flags
 from mbked._cli import options, terrain_model
+from mbked._cli.link_text import LABELS, along_path_csv, link_rows, with_credit
 from mbked._cli.output import (
     check_destinations,
     credit_entry,
@@ -33,23 +34,13 @@ from mbked._planning.budget import Budget
 from mbked._planning.sites import transmitter_of
 from mbked._plots.saving import save_figure
 from mbked._prediction.cover import CLASSES, WATER_NOTE
-from mbked._prediction.link import Prediction, free_space_along_db, predict_link
+from mbked._prediction.link import predict_link
 from mbked._prediction.scatter import link_departures_deg
 from mbked._prediction.screens import Radio
 from mbked._shortcuts.p526 import delta_bullington
 
 _MIRROR_S, _MIRROR_TOLERANCE_DB = 3.0, 0.1
 _WALL_M = 1e-3  # the thickness that delta-Bullington gives a wall
-_LABELS = {
-    "tx_gain_dbi": ("Transmitter's gain on this path", "dBi"),
-    "received_power_dbm": ("Received power", "dBm"),
-    "field_strength_dbuv_m": ("Field strength", "dBµV/m"),
-    "margin_db": ("Margin", "dB"),
-    "chance": ("Chance that the link works", "%"),
-    "confidence": ("Receivers that reach these levels", "%"),
-    "delta_bullington_db": ("Delta-Bullington, bare ground", "dB"),
-    "mirror_db": ("Perfect mirror, bare ground", "dB"),
-}
 
 
 def link(
@@ -149,14 +140,14 @@ def link(
         extras["confidence"] = outlook.confidence
     if csv:
         write_text(
-            csv, _with_credit(_along_path_csv(path, prediction, budget, patterns_db), route.credit)
+            csv, with_credit(along_path_csv(path, prediction, budget, patterns_db), route.credit)
         )
     if plot:
         from mbked._plots.link import link_figure
 
         title = plot_title(route.name, path.frequency_hz, prediction.loss_db)
         rivals_db = {
-            _LABELS[key][0]: extras[key]
+            LABELS[key][0]: extras[key]
             for key in ("delta_bullington_db", "mirror_db")
             if key in extras
         }
@@ -172,7 +163,7 @@ def link(
         }
         print_json(scalars | route.facts | where | extras | credit_entry(route.credit), {})
     elif csv != STANDARD_OUTPUT:
-        print_table(route.heading, route.rows + _rows(path, prediction, classes, extras))
+        print_table(route.heading, route.rows + link_rows(path, prediction, classes, extras))
         print_credit(route.credit)
 
 
@@ -226,65 +217,3 @@ def _rivals_db(path: Link) -> dict[str, float]:
         pass
     say("note: the mirror solution would be slow, and was left out: mbked profile gives it")
     return rivals_db
-
-
-def _rows(
-    path: Link, prediction: Prediction, classes: ArrayLike, extras: dict[str, float]
-) -> list[tuple[str, str]]:
-    clearance = least_clearance(path)
-    rows = [
-        ("Cover", ", ".join(np.unique(classes))),
-        ("Path", clearance.verdict),
-        (
-            "Worst Fresnel clearance",
-            f"{clearance.radii:.2f} radii at {clearance.distance_m / 1000:.2f} km",
-        ),
-    ]
-    for obstacle in main_obstacles(path):
-        side = "above" if obstacle.above_line_m > 0 else "below"
-        place = f"Obstacle at {obstacle.distance_m / 1000:.2f} km, ground {obstacle.ground_m:.0f} m"
-        rows.append((place, f"{abs(obstacle.above_line_m):.1f} m {side} the direct line"))
-    rows += [
-        ("Predicted loss over free space", f"{prediction.loss_db:.1f} dB"),
-        *[("Of which oxygen and water vapour", f"{prediction.gas_db:.1f} dB")]
-        * (prediction.gas_db >= 1),
-        ("Spread (RMS error to expect)", f"{prediction.spread_db:.1f} dB"),
-        ("Free-space loss", f"{prediction.free_space_db:.1f} dB"),
-        ("Basic transmission loss", f"{prediction.basic_loss_db:.1f} dB"),
-    ]
-    return rows + [
-        (_LABELS[key][0], _shown(value, _LABELS[key][1])) for key, value in extras.items()
-    ]
-
-
-def _shown(value: float, unit: str) -> str:
-    if unit != "%":
-        return f"{value:.1f} {unit}"
-    return "over 99%" if value > 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
-
-
-def _with_credit(table: str, credit: str) -> str:
-    """In a last column, on the first row."""
-    if not credit:
-        return table
-    header, first, *rest = table.splitlines()
-    return "\n".join([f"{header},credit", f'{first},"{credit}"', *(f"{row}," for row in rest), ""])
-
-
-def _along_path_csv(
-    path: Link, prediction: Prediction, budget: Budget | None, patterns_db: Array
-) -> str:
-    """A row for each receiver, so none at the transmitter."""
-    away = path.distances_m > 0
-    distances_m, losses_db = path.distances_m[away], prediction.along_path_db[away]
-    basic_db = losses_db + free_space_along_db(path)[away]
-    columns = {
-        "distance_m": distances_m,
-        "ground_m": path.elevations_m[away],
-        "loss_db": losses_db.round(3),
-        "basic_loss_db": basic_db.round(3),
-    }
-    if budget:
-        columns["received_power_dbm"] = budget.received_dbm(basic_db + patterns_db[away]).round(3)
-    rows = zip(*columns.values(), strict=True)
-    return "\n".join([",".join(columns), *(",".join(f"{v:.12g}" for v in row) for row in rows), ""])

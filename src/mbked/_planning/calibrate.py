@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mbked._core.geometry import Array
-from mbked._core.globe import DEGREE_M, wgs84, wrapped
+from mbked._core.globe import wgs84, wrapped
 from mbked._core.pace import Pace, check_workers
 from mbked._ground.dem import Dem, Source, check_position
 from mbked._ground.downloads.region import Region, around
@@ -17,19 +17,23 @@ from mbked._ground.land_cover import Cover
 from mbked._ground.supply import UNSTATED_COVER, Supply, Terrain, credit_of, open_supply
 from mbked._planning.budget import Receiver
 from mbked._planning.fitting import SQUARE_M, fit_errors, rms
+from mbked._planning.pooling import (
+    LEAST_PLACES,
+    cells,
+    one_frequency,
+    pooled,
+    site_numbers,
+    warn_of_floor,
+)
 from mbked._planning.site_map import MAX_RADIUS_M, Receiving, input_files, solve_places
 from mbked._planning.sites import Site, noting_faults, resolve_sites
 from mbked._prediction.calibration import SAME_SITE_M, Calibration, decades_of, terms
 from mbked._reader.sites.settings import Settings
 from mbked._reader.sites.site_list import read_site_list
-from mbked._reader.surveys.survey import Survey, read_survey
+from mbked._reader.surveys.survey import read_survey
 from mbked._reader.tables.renaming import Reading
 
-_PLACE_M = 20.0  # repeats within about a fix's error are pooled
 _NEAREST_M = 30.0  # nearer to the mast than this, a fix's error is most of the distance
-_LEAST_PLACES, _MOST_SITES = 10, 2000
-_OTHER_BAND = 1.2
-_FLOOR_DB, _PILED_SHARE = 3.0, 0.08
 _RANGE_SHARES = (0.01, 0.99)
 
 
@@ -104,7 +108,7 @@ def fit_survey(supply: Supply, request: Request, pace: Pace) -> Outcome:
     listed.require_sound()
     survey = read_survey(request.survey, request.survey_reading, request.noise_floor_dbm)
     notes = [*listed.notes, *survey.notes]
-    numbers, positions, values = _pooled(survey, _site_numbers(survey, sites, notes), notes)
+    numbers, positions, values = pooled(survey, site_numbers(survey, sites, notes), notes)
     heard = np.unique(numbers).tolist()
     dem, cover = supply.over(lambda: _surveyed_region(sites, numbers, positions))
     notes += [*dem.notes, *cover.notes]
@@ -114,8 +118,8 @@ def fit_survey(supply: Supply, request: Request, pace: Pace) -> Outcome:
             if survey.kind != "loss" and not site.transmitter:
                 raise ValueError("a signal needs the site's power: add one, or --power")
     listed.require_sound()
-    frequency_hz = _one_frequency([sites[number] for number in heard])
-    _warn_of_floor(survey.kind, values)
+    frequency_hz = one_frequency([sites[number] for number in heard])
+    warn_of_floor(survey.kind, values)
 
     found = np.full((4, numbers.size), np.nan)
     pace.expect(1, "")
@@ -131,8 +135,8 @@ def fit_survey(supply: Supply, request: Request, pace: Pace) -> Outcome:
     is_known = np.isfinite(found).all(0)
     if lost := np.count_nonzero(~is_known):
         notes.append(f"skipped {lost:,} place(s) at the mast, off the terrain, or behind a void")
-    if np.count_nonzero(is_known) < _LEAST_PLACES:
-        raise ValueError(f"a calibration needs {_LEAST_PLACES} places or more: {'; '.join(notes)}")
+    if np.count_nonzero(is_known) < LEAST_PLACES:
+        raise ValueError(f"a calibration needs {LEAST_PLACES} places or more: {'; '.join(notes)}")
     measured_db, basic_db, losses_db, decades = found[:, is_known]
     positions, numbers = positions[is_known], numbers[is_known]
 
@@ -151,7 +155,7 @@ def fit_survey(supply: Supply, request: Request, pace: Pace) -> Outcome:
         _inputs=(request.survey, request.sites, *input_files(dem, cover)),
     )
     slopes = terms(blank, losses_db, decades)
-    fit = fit_errors(measured_db - basic_db, slopes, mast_numbers, _cells(positions, SQUARE_M))
+    fit = fit_errors(measured_db - basic_db, slopes, mast_numbers, cells(positions, SQUARE_M))
     after_db = basic_db + fit.held_out_db
     calibration = replace(blank, after_db=round(rms(measured_db - after_db), 3), notes=tuple(notes))
     if fit.verdict:
@@ -176,81 +180,6 @@ def _surveyed_region(sites: list[Site], numbers: Array, positions: Array) -> Reg
     radii_m = np.zeros(len(sites))
     np.maximum.at(radii_m, numbers, np.where(ranges_m < MAX_RADIUS_M, ranges_m, 0))
     return around([site.position for site in sites], radii_m)
-
-
-def _site_numbers(survey: Survey, sites: list[Site], notes: list[str]) -> Array:
-    """Each row's place in the list, or -1 where the row is of no use."""
-    names, rows = np.unique(
-        np.full(survey.values.size, "") if survey.sites is None else survey.sites,
-        return_inverse=True,
-    )
-    by_name = {site.name.casefold(): number for number, site in enumerate(sites)}
-    numbers = np.array([by_name.get(name.casefold(), -1) for name in names.tolist()])[rows]
-    if len(sites) == names.size == 1:
-        numbers[:] = 0
-    strangers = ", ".join(map(repr, names[np.unique(rows[numbers < 0])][:5].tolist()))
-    if survey.sites is None and len(sites) > 1:
-        raise ValueError(
-            f"there are {len(sites)} sites, but the survey does not say which was heard: name its "
-            "column with --survey-columns 'Gateway EUI=site'"
-        )
-    if numbers.max() < 0:
-        raise ValueError(f"none of the survey's sites, such as {strangers}, is named in the list")
-    if count := np.count_nonzero(numbers < 0):
-        notes.append(f"skipped {count:,} row(s) of sites that are not listed, such as {strangers}")
-    if survey.frequencies_hz is not None:
-        ratios = survey.frequencies_hz / np.array([site.frequency_hz for site in sites])[numbers]
-        is_other = (numbers >= 0) & ((ratios > _OTHER_BAND) | (ratios < 1 / _OTHER_BAND))
-        numbers[is_other] = -1
-        if numbers.max() < 0:
-            raise ValueError("the survey was made at another frequency than the sites'")
-        if count := np.count_nonzero(is_other):
-            notes.append(f"skipped {count:,} row(s) at another frequency")
-    return np.asarray(numbers)
-
-
-def _cells(positions: Array, size_m: float) -> Array:
-    """The number, from 0, of the square that each position lies in."""
-    rows = np.floor(positions[:, 0] * DEGREE_M / size_m)
-    narrowing = np.cos(np.radians((rows + 0.5) * size_m / DEGREE_M))
-    columns = np.floor(wrapped(positions[:, 1]) * narrowing * DEGREE_M / size_m)
-    return np.asarray(np.unique(rows * 1e7 + columns, return_inverse=True)[1])
-
-
-def _pooled(survey: Survey, numbers: Array, notes: list[str]) -> tuple[Array, Array, Array]:
-    """The median at each place, for each site."""
-    is_used = numbers >= 0
-    numbers, positions, values = numbers[is_used], survey.positions[is_used], survey.values[is_used]
-    groups = _cells(positions, _PLACE_M) * (numbers.max() + 1) + numbers
-    order = np.lexsort((values, groups))
-    _, firsts, counts = np.unique(groups[order], return_index=True, return_counts=True)
-    lower, upper = order[firsts + (counts - 1) // 2], order[firsts + counts // 2]
-    if firsts.size < numbers.size:
-        notes.append(f"pooled {numbers.size:,} rows into {firsts.size:,} places")
-    return numbers[lower], positions[lower], (values[lower] + values[upper]) / 2
-
-
-def _one_frequency(sites: list[Site]) -> float:
-    frequencies_hz = [site.frequency_hz for site in sites]
-    if max(frequencies_hz) > _OTHER_BAND**2 * min(frequencies_hz):
-        raise ValueError("the surveyed sites use different bands: calibrate each band by itself")
-    if len(sites) > _MOST_SITES:
-        raise ValueError(
-            f"the survey heard {len(sites):,} sites, past the limit of {_MOST_SITES:,}"
-        )
-    return float(np.median(frequencies_hz))
-
-
-def _warn_of_floor(kind: str, values: Array) -> None:
-    strengths = -values if kind == "loss" else values
-    floor = np.quantile(strengths, 0.01)
-    is_low = strengths <= floor + _FLOOR_DB
-    if is_low.mean() > _PILED_SHARE and is_low.sum() >= _LEAST_PLACES:
-        warnings.warn(
-            f"{is_low.mean():.0%} of the places lie within {_FLOOR_DB:g} dB of the weakest, so the "
-            "receiver missed what was weaker still, and the calibration will be too hopeful there",
-            stacklevel=4,
-        )
 
 
 def _compared(

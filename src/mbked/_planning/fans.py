@@ -38,11 +38,15 @@ _DENSITIES = (
     Density((1,), 2, 1.1, 2),
     Density((0.55, 1), 3, 0.75, 3),
 )
+# Work is dear over a sea or a plain, which needs no dense radials, however rough the rest is.
+_DEAR_WORK, _THRIFTY = 30, Density((0.55, 1), 3, 1.0, 2)
 DRAFT = Density((1,), 1, 1.8, 1)
 
 
-def choose_density(roughness: float) -> Density:
-    return _DENSITIES[bisect(_ROUGHNESSES, roughness)]
+def choose_density(roughness: float, work: float) -> Density:
+    """`work` is the solver's, for each screen."""
+    density = _DENSITIES[bisect(_ROUGHNESSES, roughness)]
+    return _THRIFTY if density == _DENSITIES[-1] and work > _DEAR_WORK else density
 
 
 class Fan(NamedTuple):

@@ -188,7 +188,7 @@ class Sweep:
         if self.is_draft:
             return Fans(self.radius_m, pixel_m, DRAFT)
         pixel_m = min(pixel_m, sqrt(pixel_m * self._pixel_m))
-        return Fans(self.radius_m, pixel_m, choose_density(self._trial.roughness))
+        return Fans(self.radius_m, pixel_m, choose_density(self._trial.roughness, self._trial.work))
 
     @cached_property
     def _window(self) -> Grid:

@@ -110,8 +110,10 @@ function showPatterns(names) {
 async function linkTo(position) {
   view.linkTo = position;
   view.complain();
-  await view.link();
-  if (view.linkTo) byId("link").scrollIntoView({block: "nearest"});
+  const link = await view.link();
+  if (!link) return;
+  view.overlay.read(L.latLng(link.ends[1]));
+  byId("link").scrollIntoView({block: "nearest"});
 }
 
 buildFields((owner, name, text) => {

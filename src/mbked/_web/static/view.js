@@ -150,8 +150,8 @@ export class View {
       const link = await ask("link", {sites: [{...site, on: true}], shared: this.plan.shared, position});
       if (!link || position !== this.linkTo) return;
       showLink(this.map, link, `From ${site.name} to ${position}`);
-      this.overlay.read(L.latLng(link.ends[1]));
       if (link.warnings.length) this.complain(...link.warnings);
+      return link;
     } catch (error) {
       showLink(this.map, this.linkTo = null);
       this.complain(error.message);
