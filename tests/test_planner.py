@@ -50,7 +50,7 @@ def test_a_whole_plan(tmp_path, mbked_command):
         with served(tmp_path, *flags) as (address, _):
             planner = Planner(page, address)
             planner.after(planner.pointer((36.58, -84.28)).click().perform)
-            planner.type("shared-radius", "5km")
+            planner.type("shared-radius", "5000m")
             assert "OpenStreetMap contributors" in planner["map"].text
 
             hold = ActionChains(page, duration=0).click_and_hold(planner.markers()[0])

@@ -10,9 +10,10 @@ const IS_PATTERN = /\.(msi|pln|ant|az|el)$/i;
 const start = await (await fetch("/api/start")).json();
 byId("start").append(...Object.keys(STARTS).map(name => element("option", {}, name)));
 const startingPoint = () => STARTS[byId("start").value];
+const isSmall = start.bounds && start.bounds[1][0] - start.bounds[0][0] < 0.5;  // in degrees of latitude
 const plan = start.plan ?? {
   sites: [],
-  shared: {...startingPoint()[1], confidence: "50%", radius: "10km", polarisation: "vertical", relay: "10m",
+  shared: {...startingPoint()[1], confidence: "50%", radius: isSmall ? "5km" : "10km", polarisation: "vertical", relay: "10m",
     tiles: OPEN_STREET_MAP, layer: "0", opacity: "0.6"},
 };
 plan.shared.tiles = start.tiles ?? plan.shared.tiles;
