@@ -36,6 +36,11 @@ class Obstacle:
     above_line_m: float  # the straight line between the antennas
 
 
+def fresnel_radii_m(link: Link, shares: Array) -> Array:
+    """Of the first zone, at these shares of the way."""
+    return np.asarray(np.sqrt(2 * np.pi / link.wavenumber * link.length_m * shares * (1 - shares)))
+
+
 def _intrusions(link: Link) -> tuple[Array, Array, Array]:
     """At places in order: their distances, the ground's height above the line, and the radii."""
     length_m, (tx_m, rx_m) = link.length_m, link.tops_m[[0, -1]]
@@ -44,7 +49,7 @@ def _intrusions(link: Link) -> tuple[Array, Array, Array]:
     ground_m = np.append(link.ground_m[inner], link.ground_at_m(_SHARES * length_m))
     order = distances_m.argsort(kind="stable")
     shares = distances_m[order] / length_m
-    zones_m = np.sqrt(2 * np.pi / link.wavenumber * length_m * shares * (1 - shares))
+    zones_m = fresnel_radii_m(link, shares)
     return distances_m[order], ground_m[order] - tx_m - shares * (rx_m - tx_m), zones_m
 
 

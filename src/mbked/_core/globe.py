@@ -58,6 +58,15 @@ def parse_degrees(text: str, what: str) -> float:
 Position = tuple[float, float]  # latitude and longitude
 
 
+def gap_m(first: Position, second: Position) -> float:
+    return float(wgs84().inv(*first[::-1], *second[::-1])[2])
+
+
+def corner_name(south: int, west: int, between: str = "") -> str:
+    """As tiles are named, such as N44W072."""
+    return f"{'NS'[south < 0]}{abs(south):02d}{between}{'EW'[west < 0]}{abs(west):03d}"
+
+
 def is_locator(text: str) -> bool:
     return bool(_LOCATOR.fullmatch(text.strip().upper()))
 

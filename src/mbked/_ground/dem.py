@@ -15,7 +15,7 @@ from affine import Affine
 
 from mbked._core.files import printable
 from mbked._core.geometry import Array
-from mbked._core.globe import Position, radial_points, wgs84, wrapped
+from mbked._core.globe import Position, corner_name, radial_points, wgs84, wrapped
 from mbked._core.inputs import MAX_PROFILE_POINTS, finite_numbers
 from mbked._ground.blocks import BLOCK, Blocks, Loader, read_padded
 from mbked._ground.downloads.errand import Consent
@@ -355,7 +355,7 @@ def _slice_over(places: Array, size: int) -> slice:
 
 def _missing(latitudes: Array, longitudes: Array, missing_is_sea: bool) -> str:
     corners = np.unique(np.floor([latitudes, (longitudes + 180) % 360 - 180]).astype(int), axis=1)
-    names = [f"{'NS'[s < 0]}{abs(s):02d}{'EW'[w < 0]}{abs(w):03d}" for s, w in corners.T.tolist()]
+    names = [corner_name(south, west) for south, west in corners.T.tolist()]
     listed = ", ".join(names[:40]) + (f" and {len(names) - 40} more" if len(names) > 40 else "")
     advice = "" if missing_is_sea else '. If that is all sea, add --missing sea (missing="sea")'
     return f"the elevation model lacks ground in tile(s) {listed}. {_PUBLISHERS}{advice}"

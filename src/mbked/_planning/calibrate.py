@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mbked._core.geometry import Array
-from mbked._core.globe import wgs84, wrapped
+from mbked._core.globe import gap_m, wgs84, wrapped
 from mbked._core.pace import Pace, check_workers
 from mbked._ground.dem import Dem, Source, check_position
 from mbked._ground.downloads.region import Region, around
@@ -216,11 +216,9 @@ def _masts(sites: list[Site], numbers: Array) -> tuple[list[Site], Array]:
     """One site for each position, and each place's number among those."""
     masts, by_site = list[Site](), np.zeros(len(sites), int)
     for number in np.unique(numbers).tolist():
-        latitude, longitude = sites[number].position
-        places = (mast.position for mast in masts)
-        gaps_m = (wgs84().inv(longitude, latitude, east, north)[2] for north, east in places)
+        gaps_m = (gap_m(sites[number].position, mast.position) for mast in masts)
         by_site[number] = next(
-            (n for n, gap_m in enumerate(gaps_m) if gap_m <= SAME_SITE_M), len(masts)
+            (n for n, apart_m in enumerate(gaps_m) if apart_m <= SAME_SITE_M), len(masts)
         )
         masts += [sites[number]] * int(by_site[number] == len(masts))
     return masts, by_site[numbers]

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from mbked._core.geometry import Array
-from mbked._core.globe import Position, wgs84, wrapped
+from mbked._core.globe import Position, gap_m, wrapped
 from mbked._ground.dem import Dem
 from mbked._ground.grid import Grid
 from mbked._planning.mosaic import Mosaic
@@ -91,8 +91,8 @@ class RelayMosaic(Mosaic):
         """The best few, well apart."""
         found: list[RelayPlace] = []
         for place in sorted(self._candidates, key=lambda each: (-each.margin_db, each.latitude)):
-            own = place.longitude, place.latitude
-            gaps_m = (wgs84().inv(*own, each.longitude, each.latitude)[2] for each in found)
+            own = place.latitude, place.longitude
+            gaps_m = (gap_m(own, (each.latitude, each.longitude)) for each in found)
             if min(gaps_m, default=np.inf) >= self._apart_m:
                 found.append(place)
         return found[:_PLACES]

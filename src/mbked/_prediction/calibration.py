@@ -12,7 +12,7 @@ import numpy as np
 
 from mbked._core.files import check_outputs, write_atomically
 from mbked._core.geometry import Array
-from mbked._core.globe import Position, wgs84
+from mbked._core.globe import Position, gap_m
 from mbked._core.link import free_space_db
 from mbked._core.results import ModelWarning
 
@@ -86,14 +86,10 @@ def corrected(
     return added_db + calibration.offset_db + sum(known_db), spreads_db
 
 
-def _gap_m(first: Position, second: Position) -> float:
-    return float(wgs84().inv(*first[::-1], *second[::-1])[2])
-
-
 def _site_offset_db(calibration: Calibration, position: Position) -> float | None:
-    gaps = ((_gap_m(site[:2], position), site[2]) for site in calibration.sites)
-    gap_m, offset_db = min(gaps, default=(np.inf, 0.0))
-    return offset_db if gap_m <= SAME_SITE_M else None
+    gaps = ((gap_m(site[:2], position), site[2]) for site in calibration.sites)
+    nearest_m, offset_db = min(gaps, default=(np.inf, 0.0))
+    return offset_db if nearest_m <= SAME_SITE_M else None
 
 
 def warn_if_far(
@@ -111,9 +107,9 @@ def warn_if_far(
         causes.append(f"for a receiver at {calibration.rx_height_m:g} m")
     if cover and cover != calibration.cover:
         causes.append(f"with the cover as {calibration.cover}")
-    gap_m = _gap_m(calibration.region[:2], position) if position else 0
-    if gap_m > calibration.region[2] + _FAR_M:
-        causes.append(f"{gap_m / 1000:,.0f} km away")
+    away_m = gap_m(calibration.region[:2], position) if position else 0
+    if away_m > calibration.region[2] + _FAR_M:
+        causes.append(f"{away_m / 1000:,.0f} km away")
     if causes:
         message = f"the calibration was made {' and '.join(causes)}, so it may mislead here"
         warnings.warn(message, ModelWarning, stacklevel=4)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mbked._core.clearance import least_clearance
+from mbked._core.clearance import fresnel_radii_m, least_clearance
 from mbked._core.globe import Position, wrapped
 from mbked._core.pace import Pace
 from mbked._ground.downloads.region import around, between
@@ -99,13 +99,12 @@ class Answers:
         shares = link.distances_m[drawn] / link.length_m
         ground_m, (tx_m, rx_m) = link.ground_m[drawn], link.tops_m[[0, -1]]
         covers_m = class_heights_m(check_classes(path.classes, count), FITTED)[drawn]
-        zones_m = np.sqrt(2 * np.pi / link.wavenumber * link.length_m * shares * (1 - shares))
         profile = {
             "shares": shares,
             "ground_m": ground_m,
             "cover_m": ground_m + covers_m,
             "ray_m": tx_m + shares * (rx_m - tx_m),
-            "zone_m": zones_m,
+            "zone_m": fresnel_radii_m(link, shares),
         }
         return {
             "ends": path.ends,

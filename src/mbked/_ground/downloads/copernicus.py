@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from mbked._core.globe import corner_name
 from mbked._ground.downloads import cache
 from mbked._ground.downloads.errand import Errand, Want, cached
 from mbked._ground.downloads.region import Region
@@ -47,9 +48,8 @@ class Product:
         )
 
     def tile(self, cell: Cell) -> str:
-        south, west = cell
-        corner = f"{'NS'[south < 0]}{abs(south):02d}_00_{'EW'[west < 0]}{abs(west):03d}_00"
-        return f"Copernicus_DSM_COG_{self.metres // 3}_{corner}_DEM"
+        corner = corner_name(*cell, between="_00_")
+        return f"Copernicus_DSM_COG_{self.metres // 3}_{corner}_00_DEM"
 
     def listed(self, errand: Errand) -> frozenset[str]:
         url = f"{self.root}/tileList.txt"

@@ -16,7 +16,7 @@ import numpy as np
 from affine import Affine
 
 from mbked._core.geometry import Array
-from mbked._core.globe import wrapped
+from mbked._core.globe import corner_name, wrapped
 from mbked._ground.downloads.copernicus import Cell, require_tile
 from mbked._ground.downloads.errand import Errand, Want, cached
 from mbked._ground.downloads.region import Region
@@ -47,17 +47,12 @@ def _root() -> str:
     return (os.environ.get("MBKED_COVER_URL") or default).rstrip("/")
 
 
-def _corner(cell: Cell) -> str:
-    south, west = cell
-    return f"{'NS'[south < 0]}{abs(south):02d}{'EW'[west < 0]}{abs(west):03d}"
-
-
 def _tile_name(cell: Cell) -> str:
-    return f"ESA_WorldCover_10m_2021_v200_{_corner(cell)}_Map.tif"
+    return f"ESA_WorldCover_10m_2021_v200_{corner_name(*cell)}_Map.tif"
 
 
 def _piece_name(cell: Cell, place: Place) -> str:
-    return f"ESA_WorldCover_2021_{_corner(cell)}_{place[0]}_{place[1]}.zlib"
+    return f"ESA_WorldCover_2021_{corner_name(*cell)}_{place[0]}_{place[1]}.zlib"
 
 
 def _corners(content: bytes) -> list[str]:
@@ -69,7 +64,7 @@ def needs_of(region: Region, errand: Errand) -> list[Needs]:
     url = f"{_root()}/v100/2020/esa_worldcover_2020_grid.geojson"
     listed = errand.index("worldcover.txt", TITLE, url, _corners)
     return [
-        Needs(cell, _places(cell, region) if _corner(cell) in listed else ())
+        Needs(cell, _places(cell, region) if corner_name(*cell) in listed else ())
         for cell in region.cells(_TILE_DEG)
     ]
 
